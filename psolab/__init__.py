@@ -1,0 +1,1 @@
+"""A workbench for particle swarm stability and for inversion with honest uncertainty."""

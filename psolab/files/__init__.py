@@ -1,0 +1,1 @@
+"""Field files in, run files and reports out."""

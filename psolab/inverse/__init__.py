@@ -1,0 +1,1 @@
+"""Inverse problems without physics: problems, runs, samplers and ensembles."""

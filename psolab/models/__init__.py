@@ -1,0 +1,1 @@
+"""One physical problem per module."""

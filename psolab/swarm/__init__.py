@@ -1,0 +1,1 @@
+"""The particle swarm family: update rules, stability theory, clouds and the engine."""

@@ -1,0 +1,15 @@
+import os
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(scope="session")
+def field_data():
+    """The folder of public field files, which belong to others and are not in the repository."""
+    folder = Path(os.environ.get("PSOLAB_FIELD_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("the public field files are absent; point PSOLAB_FIELD_DATA at them")
+    return folder
