@@ -1,0 +1,66 @@
+"""The kinds of field data. The command line and the panels' upload are built from these."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Protocol
+
+from psolab.arrays import Array
+from psolab.files.roles import Role
+
+if TYPE_CHECKING:
+    from psolab.inverse.problem import Problem
+
+KINDS = {"ves": "soundings", "gravity": "stations", "mt": "magnetotellurics", "vti": "picks"}
+
+
+class Reading(Protocol):
+    """A file as it was understood."""
+
+    @property
+    def name(self) -> str:
+        """What to call these data."""
+
+    @property
+    def remarks(self) -> Sequence[str]:
+        """What was assumed, dropped or found suspect, a sentence each."""
+
+    def columns(self) -> dict[str, Array]:
+        """The data as columns of one length."""
+
+
+@dataclass(frozen=True)
+class Option:
+    """A keyword argument that is also a flag: `max_depth` is `--max-depth`.
+
+    `parse` turns the flag's text into the value, or raises ValueError. `bool` makes a switch.
+    """
+
+    name: str
+    help: str
+    parse: Callable[[str], Any] = str
+    default: Any = None
+    choices: Sequence[Any] | None = None
+
+
+@dataclass(frozen=True)
+class Kind:
+    """How one kind of data is read and becomes a problem.
+
+    The calls are `read(source, columns=..., units=..., **read_options)` and
+    `problem(reading, **problem_options)`.
+    """
+
+    summary: str
+    read: Callable[..., Reading]
+    roles: Sequence[Role]
+    read_options: Sequence[Option]
+    problem: Callable[..., "Problem"]
+    problem_options: Sequence[Option]
+
+
+def kind(name: str) -> Kind:
+    """The kind with this name. Its reader is imported only now."""
+    if name not in KINDS:
+        raise ValueError(f"There is no kind of data {name!r}; choose one of {', '.join(KINDS)}.")
+    return import_module(f"psolab.files.{KINDS[name]}").KIND

@@ -1,0 +1,75 @@
+"""Numbers as people type them: decimal commas, grouped thousands, odd minus signs."""
+
+import math
+import re
+
+Cell = str | float
+
+_TIDY = str.maketrans(
+    {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "D": "e", "d": "e"}
+)
+_PLAIN = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[ '.,])\d{3}((?P=group)\d{3})*([.,]\d+)?")
+_TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_WITH_UNIT = re.compile(r"(.*\d) ?([^\d\s.,][^\d]{0,11}3?)")
+_MISSING = {"", "-", "--", "---", "—", "–", "?", "*", "na", "n/a", "nan", "null", "none", "nd"}
+
+
+def _tidy(text: str) -> str:
+    # Spreadsheets keep a number as text with a leading apostrophe or as ="1.5".
+    return text.translate(_TIDY).lstrip("'=").strip('" ')
+
+
+def is_missing(cell: Cell) -> bool:
+    """Whether the cell is empty, or holds one of the usual signs for no value."""
+    return isinstance(cell, str) and cell.lower().lstrip("#") in _MISSING
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether the cell is a number under either decimal mark."""
+    if not isinstance(cell, str) or _PLAIN.fullmatch(cell):
+        return True
+    text = _tidy(cell)
+    return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
+
+
+def split_unit(cell: Cell) -> tuple[Cell, str]:
+    """Part "10 m" into the number and its unit. Any other cell comes back with no unit."""
+    if isinstance(cell, str) and len(cell) < 50 and not is_number(cell):
+        found = _WITH_UNIT.fullmatch(cell)
+        if found and is_number(found[1]):
+            return found[1].strip(), found[2]
+    return cell, ""
+
+
+def reads_two_ways(cell: Cell) -> bool:
+    """Whether the cell is like 1,234 or 1.234, where the mark may be a decimal or a thousand."""
+    return isinstance(cell, str) and bool(_TWO_WAYS.fullmatch(_tidy(cell)))
+
+
+def decimal_mark(cell: Cell) -> str:
+    """The decimal mark that a number proves, or "" if it proves none."""
+    if not isinstance(cell, str) or reads_two_ways(cell):
+        return ""
+    marks = re.findall("[.,]", cell)
+    if not marks:
+        return ""
+    if marks.count(marks[-1]) > 1:  # only thousands repeat
+        return "." if marks[-1] == "," else ","
+    return marks[-1]
+
+
+def to_number(cell: Cell, decimal: str = ".") -> float:
+    """The cell's value, or NaN. `decimal` settles only the cells that read two ways."""
+    if not is_number(cell):
+        return math.nan
+    if isinstance(cell, str):
+        decimal = decimal_mark(cell) or decimal
+        grouping = "[ '.]" if decimal == "," else "[ ',]"
+        cell = float(re.sub(grouping, "", _tidy(cell)).replace(",", "."))
+    return cell if math.isfinite(cell) else math.nan
+
+
+def to_text(cell: Cell) -> str:
+    """The cell as a user would see it."""
+    return cell if isinstance(cell, str) else f"{cell:.12g}"

@@ -1,0 +1,142 @@
+"""The bytes of a user's file, wherever they came from, and the errors that refuse them."""
+
+import codecs
+import os
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+MAX_BYTES = 20_000_000
+
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+
+
+class ReadError(ValueError):
+    """A file cannot be read. The message is one sentence with the file, the row and the cure."""
+
+    @classmethod
+    def at(cls, name: str, row: int | None, cause: str, cure: str) -> "ReadError":
+        """The error "NAME, row ROW: CAUSE; CURE."."""
+        place = name if row is None else f"{name}, row {row}"
+        return cls(f"{place}: {cause}; {cure}.")
+
+
+class ColumnsError(ReadError):
+    """The table was found, but the user has to say what its columns or their units are.
+
+    `headers` and the first `rows` (as text) are what a mapping form shows, and `guess` holds
+    the 1-based column of each role that was recognised.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        headers: Sequence[str] = (),
+        rows: Sequence[Sequence[str]] = (),
+        guess: dict[str, int] | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.headers = list(headers)
+        self.rows = [list(row) for row in rows]
+        self.guess = dict(guess or {})
+
+
+@dataclass(frozen=True)
+class Source:
+    """A named file in memory. For an upload, call `Source(name, content)`."""
+
+    name: str
+    content: bytes = field(repr=False)
+
+    def __post_init__(self) -> None:
+        if len(self.content) > MAX_BYTES:
+            cause = f"the file is larger than the limit of {MAX_BYTES // 10**6} MB"
+            raise ReadError.at(self.name, None, cause, "keep only the survey's own table")
+        object.__setattr__(self, "content", bytes(self.content))  # uploads are memoryviews
+
+    @classmethod
+    def from_path(cls, path: str | os.PathLike[str]) -> "Source":
+        """Read a file from disk, but never more of it than the limit."""
+        try:
+            with Path(path).expanduser().open("rb") as file:
+                return cls(Path(path).name, file.read(MAX_BYTES + 1))
+        except OSError as error:
+            cause = f"the file cannot be opened ({error.strerror})"
+            raise ReadError.at(str(path), None, cause, "check its name and folder") from None
+
+    @classmethod
+    def from_text(cls, text: str, name: str = "pasted cells") -> "Source":
+        """Take text, such as cells pasted from a spreadsheet."""
+        return cls(name, text.encode("utf-8", errors="replace"))
+
+    def text(self) -> str:
+        """The content as text with "\\n" line ends, whatever its encoding."""
+        text = _decode(self.content).replace("\ufeff", "").rstrip("\x00\x1a")
+        if _CONTROL.search(text):
+            cause = "this is neither a text table nor a workbook"
+            raise ReadError.at(self.name, None, cause, "save it as CSV, xlsx, xls or ods")
+        return re.sub(r"\r*\n|\r", "\n", text)
+
+
+SourceLike = Source | str | os.PathLike[str]
+
+
+def as_source(source: SourceLike) -> Source:
+    """A Source as it is, or the file at a path."""
+    return source if isinstance(source, Source) else Source.from_path(source)
+
+
+def name_rows(numbers: Iterable[int]) -> str:
+    """Row numbers in words, with runs joined: "row 3" or "rows 3, 7-9"."""
+    ordered = sorted({int(number) for number in numbers})
+    runs: list[list[int]] = []
+    for number in ordered:
+        if runs and number == runs[-1][1] + 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    words = [str(first) if first == last else f"{first}-{last}" for first, last in runs[:20]]
+    if len(runs) > 20:
+        words.append(f"... ({len(ordered)} in all)")
+    return ("row " if len(ordered) == 1 else "rows ") + ", ".join(words)
+
+
+def shorten(text: str, length: int = 40) -> str:
+    """A user's text in quotes, short enough for a message."""
+    text = " ".join(text.split())
+    return f'"{text}"' if len(text) <= length else f'"{text[: length - 3]}..."'
+
+
+def _decode(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return content.decode(encoding, errors="replace")
+    start = content[:2000]
+    if start.count(0) > len(start) / 4:  # UTF-16 without a mark: every other byte is zero
+        little = start[1::2].count(0) > start[::2].count(0)
+        return content.decode("utf-16-le" if little else "utf-16-be", errors="replace")
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:
+        return _decode_code_page(content)
+
+
+def _decode_code_page(content: bytes) -> str:
+    """Digits are the same in every code page, so a wrong guess can spoil only words."""
+    from charset_normalizer import from_bytes
+
+    # A table has too few words for statistics. Western text shows itself by lone accents.
+    if not re.search(rb"[\x80-\x9f\xc0-\xff]{3}", content):
+        readings = [content.decode(page, "replace") for page in ("cp1252", "mac_roman", "cp850")]
+        return max(readings, key=lambda text: len(re.findall("[áàâãçéèêíñóôõúüµ°]", text)))
+    guess = from_bytes(content[:100_000]).best()
+    return content.decode(guess.encoding if guess else "cp1252", errors="replace")
