@@ -1,1 +1,37 @@
 """A workbench for particle swarm stability and for inversion with honest uncertainty."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from psolab._version import __version__
+from psolab.files.runs import load
+from psolab.inverse.ensemble import Ensemble
+from psolab.inverse.problem import Problem
+from psolab.inverse.run import Run
+from psolab.inverse.solve import explore, invert, minimize, sample
+from psolab.swarm.stability import first_order_radius, growth_rate, second_order_radius
+
+if TYPE_CHECKING:
+    from psolab import panels as panels
+
+__all__ = [
+    "Ensemble",
+    "Problem",
+    "Run",
+    "__version__",
+    "explore",
+    "first_order_radius",
+    "growth_rate",
+    "invert",
+    "load",
+    "minimize",
+    "sample",
+    "second_order_radius",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Widgets load only when a panel is asked for.
+    if name == "panels":
+        return importlib.import_module("psolab.panels")
+    raise AttributeError(f"module 'psolab' has no attribute {name!r}")

@@ -1,0 +1,241 @@
+"""An inverse problem: a forward model, data, bounds, and the misfit that joins them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from psolab.arrays import Array
+from psolab.charts import Chart
+from psolab.inverse import views
+from psolab.inverse.quantity import Quantity, rounded
+from psolab.inverse.recipe import Recipe
+from psolab.swarm.objective import Objective, worst_if_not_finite
+from psolab.swarm.space import Space
+
+if TYPE_CHECKING:
+    from psolab.inverse.ensemble import Ensemble
+
+
+class Problem(Objective):
+    """Find the models m within `bounds` whose `forward(m)` matches `data`.
+
+    The misfit is |F(m) - d| / |d|; with `errors` (standard deviations, one or one per datum) it
+    is the RMS of (F(m) - d) / errors; with `relative` it is the RMS of (F(m) - d) / d, and the
+    errors serve the posterior alone. `forward` takes one model, or with `batch` many in rows.
+
+    `log` and `prior`, each one value or one per parameter, set the search's own scale: the prior
+    is uniform in it, or "normal" with the bounds at ±3 standard deviations. `penalty` maps a
+    batch of models to extra residuals (n_models, k), whose squares join the misfit's sum.
+    `quantities` maps names to functions of a batch of models, to be reported beside the
+    parameters. `truth` is the model behind synthetic data.
+
+    >>> line = Problem(lambda m: m[0] + m[1] * np.arange(3), [1, 3, 5], [(0, 2), (0, 4)])
+    >>> line.misfits(np.array([[1.0, 2.0]]))
+    array([0.])
+    """
+
+    _noun = "forward model"
+
+    title = "Inversion"
+    remarks: Sequence[str] = ()  # what was assumed or dropped when the data were read
+    defaults: Mapping[str, Any] = {}  # arguments of `invert` that suit this problem
+    unimodal = False  # whether the posterior is one hill, which a sampler may start on
+    recipe: Recipe | None = None
+    origin: Recipe | None = None
+
+    def __init__(
+        self,
+        forward: Callable[..., Any],
+        data: ArrayLike,
+        bounds: ArrayLike,
+        *,
+        errors: ArrayLike | None = None,
+        names: Sequence[str] | None = None,
+        batch: bool = False,
+        units: Sequence[str] | None = None,
+        log: ArrayLike = False,
+        prior: str | Sequence[str] = "uniform",
+        relative: bool = False,
+        penalty: Callable[[Array], Array] | None = None,
+        quantities: Mapping[str, Quantity | Callable[[Array], Array]] | None = None,
+        truth: ArrayLike | None = None,
+    ) -> None:
+        super().__init__(forward, Space(bounds, log, prior), batch)
+        count = len(self.bounds)
+        self.data = _checked_data(data)
+        self.errors = None if errors is None else _checked_errors(errors, self.data.shape)
+        self.relative = relative
+        self.scale = self._residual_scale()
+        self.penalty = penalty
+        self.names = _texts(names, "names", [f"m{i + 1}" for i in range(count)])
+        self.units = _texts(units, "units", [""] * count)
+        self.derived = {name: _named(name, q) for name, q in (quantities or {}).items()}
+        if len({*self.names, *self.derived, "misfit", "weight"}) < count + len(self.derived) + 2:
+            raise ValueError(
+                "Parameters and quantities need distinct names, other than 'misfit' and "
+                f"'weight'; got {[*self.names, *self.derived]!r:.200}."
+            )
+        self.truth = None if truth is None else np.array(truth, float)
+        if self.truth is not None and self.truth.shape != (count,):
+            raise ValueError(f"truth must have shape {(count,)}; got shape {self.truth.shape}.")
+        self.remembered: dict[bytes, Array] = {}
+
+    @property
+    def forward(self) -> Callable[..., Any]:
+        return self.function
+
+    @property
+    def bounds(self) -> Array:
+        return self.space.bounds
+
+    @cached_property
+    def quantities(self) -> dict[str, Quantity]:
+        """The derived quantities, the first of which is the headline, then the parameters."""
+        parameters = {
+            name: Quantity(partial(np.take, indices=i, axis=-1), self.label(i), unit, bool(log))
+            for i, (name, unit, log) in enumerate(
+                zip(self.names, self.units, self.space.log, strict=True)
+            )
+        }
+        return {**self.derived, **parameters}
+
+    def predict(self, models: ArrayLike) -> Array:
+        """The data (n_models, n_data) that a batch of models predicts."""
+        batch = np.asarray(models, float)
+        if batch.ndim != 2 or batch.shape[1] != len(self.bounds):
+            raise ValueError(
+                f"models must have shape (n_models, {len(self.bounds)}); got shape {batch.shape}."
+            )
+        return self._call(batch, self.data.shape) if len(batch) else np.empty((0, self.data.size))
+
+    def prediction(self, model: Array) -> Array:
+        """One model's data. The last answer is kept, as views ask for it again and again."""
+        remembered, key = self.remembered, np.asarray(model, float).tobytes()
+        if key not in remembered:
+            self.remembered = remembered = {key: self.predict([model])[0]}
+        return remembered[key]
+
+    def residuals(self, models: Array) -> Array:
+        """Scaled residuals: one column for each datum, then the penalty's."""
+        predicted = self.predict(models)
+        with np.errstate(all="ignore"):
+            predicted -= self.data
+            predicted /= self.scale
+        if self.penalty is None:
+            return predicted
+        return np.column_stack([predicted, self.penalty(models)])
+
+    def misfits(self, models: Array) -> Array:
+        return self.misfits_of(self.residuals(models))
+
+    def misfits_of(self, residuals: Array) -> Array:
+        return np.sqrt(sum_of_squares(residuals) / self.data.size)
+
+    def in_errors(self, residuals: Array) -> Array:
+        """Residuals in standard deviations: half their squares' sum is -log(posterior)."""
+        assert self.errors is not None
+        penalties = np.full(residuals.shape[1] - self.data.size, 1 / self.noise_level)
+        return residuals * np.concatenate([self.scale / self.errors, penalties])
+
+    @property
+    def noise_level(self) -> float:
+        """The misfit that the errors alone would cause; 0 where they are not known."""
+        if self.errors is None:
+            return 0.0
+        return float(np.sqrt(np.mean((self.errors / self.scale) ** 2)))
+
+    @property
+    def in_percent(self) -> bool:
+        """Whether the misfit is a fraction of the data, and not a multiple of their errors."""
+        return self.relative or self.errors is None
+
+    def misfit_text(self, misfit: float) -> str:
+        return f"{rounded(100 * misfit)}%" if self.in_percent else rounded(misfit)
+
+    # A physical problem overrides what follows to speak its own language.
+
+    def label(self, parameter: int) -> str:
+        """What people call a parameter."""
+        return self.names[parameter]
+
+    def data_table(self) -> dict[str, Array]:
+        """The data as understood, by column heading."""
+        errors = {} if self.errors is None else {"error": self.errors}
+        return {"datum": np.arange(1, self.data.size + 1), "value": self.data, **errors}
+
+    def data_charts(self, findings: views.Findings) -> list[Chart]:
+        return [views.generic_data_chart(self, findings)]
+
+    def model_charts(self, findings: views.Findings) -> list[Chart]:
+        return [views.generic_model_chart(self, findings)]
+
+    def conclusion(self, ensemble: Ensemble) -> str:
+        """The answer in a sentence."""
+        return views.generic_conclusion(self, ensemble)
+
+    def assumptions(self) -> list[str]:
+        """What the answer rests on, besides the bounds and the tolerance or errors."""
+        return []
+
+    def cautions(self, ensemble: Ensemble) -> list[str]:
+        """Sentences on what should make a reader wary of this answer."""
+        return []
+
+    def tables(self, ensemble: Ensemble) -> dict[str, dict[str, Array]]:
+        """Further tables to export, by name and then by column heading."""
+        return {}
+
+    def _residual_scale(self) -> Array:
+        if self.errors is not None and not self.relative:
+            return self.errors
+        scale = np.abs(self.data)
+        if not self.relative:
+            scale = np.full_like(scale, np.linalg.norm(scale) / np.sqrt(scale.size))
+        if not scale.all():
+            raise ValueError("A relative misfit cannot divide by data that are zero; give errors.")
+        return scale
+
+
+def sum_of_squares(rows: Array) -> Array:
+    with np.errstate(all="ignore"):
+        return worst_if_not_finite(np.einsum("ij,ij->i", rows, rows))
+
+
+def _checked_data(data: ArrayLike) -> Array:
+    values = np.array(data, float, ndmin=1)
+    if values.ndim != 1 or not values.size:
+        raise ValueError(f"data must have shape (n_data,); got shape {values.shape}. Flatten them.")
+    if not np.isfinite(values).all():
+        wrong = np.flatnonzero(~np.isfinite(values))[:5].tolist()
+        raise ValueError(f"data must be finite; leave out the values at {wrong}.")
+    return values
+
+
+def _checked_errors(errors: ArrayLike, shape: tuple[int, ...]) -> Array:
+    values = np.array(errors, float)
+    if values.shape not in ((), shape):
+        raise ValueError(f"errors must be one number or have shape {shape}; got {values.shape}.")
+    values = np.broadcast_to(values, shape).copy()
+    wrong = np.flatnonzero(~(np.isfinite(values) & (values > 0)))[:5].tolist()
+    if wrong:
+        raise ValueError(f"errors must be positive and finite; mend those at {wrong}.")
+    return values
+
+
+def _texts(given: Sequence[str] | None, name: str, default: list[str]) -> list[str]:
+    if given is None:
+        return default
+    if len(given) != len(default):
+        raise ValueError(f"{name} needs {len(default)} entries, one per bound; got {len(given)}.")
+    return [str(text) for text in given]
+
+
+def _named(name: str, given: Quantity | Callable[[Array], Array]) -> Quantity:
+    quantity = given if isinstance(given, Quantity) else Quantity(given)
+    return replace(quantity, label=quantity.label or name)

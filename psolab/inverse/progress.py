@@ -1,0 +1,34 @@
+"""A progress bar that stays out of sight on short runs."""
+
+import time
+from collections.abc import Callable
+from typing import Any, Self
+
+_QUIET_SECONDS = 2.0
+
+
+class Progress:
+    """`wanted` is True for a bar at once, False for none, or None for one after a while."""
+
+    def __init__(self, wanted: bool | None) -> None:
+        wait = _QUIET_SECONDS if wanted is None else 0.0 if wanted else float("inf")
+        self._due = time.monotonic() + wait
+        self._bar: Any = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def show(self, status: Callable[[], tuple[float, str]]) -> None:
+        if time.monotonic() < self._due:
+            return
+        self._due = time.monotonic() + 0.2
+        if self._bar is None:
+            from tqdm import tqdm
+
+            self._bar = tqdm(total=1, leave=False, bar_format="{l_bar}{bar}| {elapsed}")
+        self._bar.n, text = status()
+        self._bar.set_description(text)

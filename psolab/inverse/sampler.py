@@ -1,0 +1,295 @@
+"""The calibrated sampler: sequential Monte Carlo from the prior to the models that fit.
+
+At each level the population is reweighted towards the target and resampled, and then stirred by
+Markov moves until it has forgotten where the copies began. With a tolerance the levels are
+falling misfit thresholds (subset simulation); without one they are rising powers of the
+likelihood. Separate regions keep their proportions because resampling only counts.
+"""
+
+import numpy as np
+
+from psolab.arrays import Array
+from psolab.inverse.ensemble import Ensemble
+from psolab.inverse.mixture import Mixture, fit_mixture
+from psolab.inverse.moves import differential_moves, from_normal, laplace_mixture, to_normal
+from psolab.inverse.problem import Problem, sum_of_squares
+from psolab.swarm.search import Generation, Search, Seed, whole_number
+
+_SURVIVING = 0.35  # the share of the population, or of its effective size, that a level keeps
+_MEMORY_ON_THE_WAY, _MEMORY_AT_THE_END = 0.6, 0.25
+_SWEEPS_ON_THE_WAY, _SWEEPS_AT_THE_END = 14, 90
+_MOST_LEVELS = 400
+_MOST_EMPTY_DRAWS = 10
+_AIMED_ACCEPTANCE = 0.25
+_SMALLEST_SIZE = 20
+
+
+class ToleranceNotReached(ValueError):
+    """No model was found that fits as well as was asked."""
+
+
+class Sampler(Search):
+    """Uniform on the models within `tolerance`; without one, the posterior under the errors.
+
+    `peak` is the position of a good model. If the problem is unimodal, the posterior is then
+    approached from its linearisation about the peak, which is much nearer than the prior.
+    """
+
+    kind = "calibrated sampler"
+    objective: Problem
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        tolerance: float | None = None,
+        size: int = 2000,
+        seed: Seed = None,
+        peak: Array | None = None,
+    ) -> None:
+        super().__init__(problem, whole_number(size, "size", _SMALLEST_SIZE), seed)
+        check_sampling(problem, tolerance)
+        self.tolerance = None if tolerance is None else float(tolerance)
+        self.peak = peak if problem.unimodal and tolerance is None else None
+        self.reference: list[Array] = []  # the mixture to start from, if not the prior
+        self.energies = np.empty(0)  # what the levels are levels of
+        self.threshold, self.power = float("inf"), 0.0
+        self.levels = self.sweeps = self.stalled_levels = 0
+        self.anchors = self.positions  # where the population stood when this level began
+        self.memory = 1.0
+        self.mixtures: list[list[Array]] = []
+        self.steps = [0.7, 1.0]  # of the mixture's moves, and of the differential ones
+        self.gains = [1.0, 1.0]
+        self.failed = False
+        self.warnings: list[str] = []
+
+    @property
+    def arrived(self) -> bool:
+        """Whether the population is at the last level, where it only mixes."""
+        if self.tolerance is None:
+            return self.power >= 1
+        return self.threshold <= self.tolerance
+
+    @property
+    def progress(self) -> float:
+        """A rough share of the work done."""
+        if self.arrived:
+            return 0.8 + 0.2 * min(1.0, self.sweeps / _SWEEPS_AT_THE_END)
+        if self.tolerance is None:
+            return 0.8 * self.power**0.2
+        return 0.8 * (self.tolerance / self.threshold) ** 2
+
+    def ensemble(self) -> Ensemble:
+        return Ensemble(
+            self.objective.space.to_models(self.positions),
+            self.misfits,
+            problem=self.objective,
+            tolerance=self.tolerance,
+            calibrated=True,
+            warnings=self.warnings,
+        )
+
+    def _step(self) -> Generation:
+        if self.best_misfit == np.inf:
+            self._begin()
+        else:
+            if self._mixed():
+                self._next_level()
+            if not self.failed and self.objective.space.dimension:
+                self._sweep()
+            if self.arrived and self._mixed():
+                self._finish()
+        return self._generation()
+
+    def _begin(self) -> None:
+        self.positions = self._draw(self.size)
+        if self.peak is not None:
+            self.reference = list(laplace_mixture(self.objective, self.peak))
+            fresh = np.ones(self.size)
+            start = Mixture(*self.reference).propose(to_normal(self.positions), fresh, self.rng)
+            self.positions = from_normal(start[0])
+        self.misfits, self.energies = self._score(self.positions)
+        if self.best_misfit == np.inf and self.generation + 1 >= _MOST_EMPTY_DRAWS:
+            self._fail("The forward model gave no finite prediction; check it and the bounds.")
+
+    def _score(self, positions: Array) -> tuple[Array, Array]:
+        """(misfits, energies)."""
+        problem = self.objective
+        residuals = problem.residuals(problem.space.to_models(positions))
+        misfits = problem.misfits_of(residuals)
+        self._record(positions, misfits)
+        if self.tolerance is not None:
+            return misfits, misfits
+        energies = sum_of_squares(problem.in_errors(residuals)) / 2
+        return misfits, energies + self._log_reference(positions)
+
+    def _log_reference(self, positions: Array) -> Array | float:
+        """The log density of the first level, relative to the prior's."""
+        if not self.reference or not len(positions):
+            return 0.0
+        points = to_normal(positions)
+        return Mixture(*self.reference).density(points)[0] + sum_of_squares(points) / 2
+
+    def _mixed(self) -> bool:
+        if not self.levels or not self.objective.space.dimension:
+            return True
+        # A random walk needs more sweeps in more dimensions.
+        effort = max(1.0, self.objective.space.dimension / 12)
+        if self.arrived:
+            forgotten = self.memory < _MEMORY_AT_THE_END and self.sweeps >= 8
+            return forgotten or self.sweeps >= effort * _SWEEPS_AT_THE_END
+        return self.memory < _MEMORY_ON_THE_WAY or self.sweeps >= effort * _SWEEPS_ON_THE_WAY
+
+    def _next_level(self) -> None:
+        weights = self._raise_power() if self.tolerance is None else self._lower_threshold()
+        self.levels += 1
+        if not self.arrived and (self.stalled_levels >= 3 or self.levels > _MOST_LEVELS):
+            self._fail(self._why_not_reached())
+            return
+        # Systematic resampling keeps relatives side by side, so the two halves stay strangers.
+        marks = (np.arange(self.size) + self.rng.random()) / self.size
+        reached = weights.cumsum()
+        parents = np.searchsorted(reached / reached[-1], marks, side="right")
+        self.positions = self.anchors = self.positions[parents]
+        self.misfits, self.energies = self.misfits[parents], self.energies[parents]
+        self.sweeps, self.memory = 0, 1.0
+
+    def _lower_threshold(self) -> Array:
+        assert self.tolerance is not None
+        finite = np.sort(self.misfits[np.isfinite(self.misfits)])
+        level = finite[min(int(_SURVIVING * self.size), len(finite) - 1)]
+        if level == finite[-1] > finite[0]:  # a plateau: step off it
+            level = finite[finite < level][-1]
+        self.threshold = max(float(level), self.tolerance)
+        bunched = self.threshold - finite[0] <= 0.05 * (finite[0] - self.tolerance)
+        self.stalled_levels = self.stalled_levels + 1 if bunched else 0
+        return (self.misfits <= self.threshold).astype(float)
+
+    def _raise_power(self) -> Array:
+        finite = np.isfinite(self.energies)
+        excess = np.where(finite, self.energies - self.energies.min(), 0)
+
+        def weights(rise: float) -> Array:
+            return finite * np.exp(-np.minimum(rise * excess, 600))
+
+        def survives(rise: float) -> bool:
+            each = weights(rise)
+            return bool(each.sum() ** 2 / (each @ each) >= _SURVIVING * finite.sum())
+
+        if survives(1 - self.power):
+            rise, self.power = 1 - self.power, 1.0
+            return weights(rise)
+        low, high = 1e-100, 1 - self.power
+        for _ in range(20):
+            middle = (low * high) ** 0.5
+            low, high = (middle, high) if survives(middle) else (low, middle)
+        self.power += low
+        return weights(low)
+
+    def _sweep(self) -> None:
+        """One Metropolis-Hastings move for each model, of the kind that has been paying."""
+        if self.sweeps % 16 == 0:
+            halves = np.array_split(to_normal(self.positions), 2)
+            self.mixtures = [list(fit_mixture(half, self.rng)) for half in halves]
+        share = np.clip(self.gains[1] / (sum(self.gains) + 1e-300), 0.15, 0.7)
+        differential = bool(self.sweeps) and bool(self.rng.random() < share)
+        proposed, log_odds = self._propose(differential)
+
+        tried = np.flatnonzero(log_odds > -np.inf)
+        log_odds = log_odds[tried] - np.log(1 - self.rng.random(len(tried)))
+        if self.tolerance is not None:  # the geometry alone rejects some, at no cost
+            tried, log_odds = tried[log_odds >= 0], log_odds[log_odds >= 0]
+        misfits, energies = self._score(proposed[tried])
+        if self.tolerance is not None:
+            good = misfits <= self.threshold
+        else:
+            log_odds += self._log_reference(proposed[tried])
+            log_odds -= self._log_reference(self.positions[tried])
+            good = log_odds >= self.power * (energies - self.energies[tried])
+        moved = tried[good]
+
+        self._adapt(differential, len(moved) / self.size, proposed[moved] - self.positions[moved])
+        self.positions = _with_rows(self.positions, moved, proposed[moved])
+        self.misfits = _with_rows(self.misfits, moved, misfits[good])
+        self.energies = _with_rows(self.energies, moved, energies[good])
+        self.sweeps += 1
+        self.memory = float(_correlations(self.anchors, self.positions).max())
+
+    def _propose(self, differential: bool) -> tuple[Array, Array]:
+        """(positions, log Hastings factors), each half shaped by the other half.
+
+        A proposal fitted to the very points that it moves would shrink the sample.
+        """
+        if differential:
+            return differential_moves(self.positions, self.steps[1], self.rng)
+        points = to_normal(self.positions)
+        moves = []
+        for half, other in zip(np.array_split(points, 2), self.mixtures[::-1], strict=True):
+            steps = np.minimum(1, self.steps[0] * 3.0 ** self.rng.uniform(-1, 1, len(half)))
+            moves.append(Mixture(*other).propose(half, steps, self.rng))
+        moved, log_odds = (np.concatenate(parts) for parts in zip(*moves, strict=True))
+        return from_normal(moved), log_odds + (sum_of_squares(points) - sum_of_squares(moved)) / 2
+
+    def _adapt(self, differential: bool, acceptance: float, jumps: Array) -> None:
+        steps, gains = list(self.steps), list(self.gains)
+        factor = np.exp(1.5 * (acceptance - _AIMED_ACCEPTANCE))
+        steps[differential] = float(np.clip(steps[differential] * factor, 1e-4, 3))
+        # The slowest parameter sets the pace.
+        travel = np.einsum("ij,ij->j", jumps, jumps) / (self.positions.var(axis=0) + 1e-300)
+        gains[differential] = float(gains[differential] + travel.min() / self.size) / 2
+        self.steps, self.gains = steps, gains
+
+    def _finish(self) -> None:
+        self.stop_reason = "the sample is complete"
+        if not self.objective.space.dimension:
+            return
+        halves = [Ensemble(half, half[:, 0]) for half in np.array_split(self.positions, 2)]
+        parameters = range(self.positions.shape[1])
+        disagreement = max(halves[0].distance(halves[1], index) for index in parameters)
+        cure = "Raise the sample size, widen the tolerance or errors, or use fewer parameters."
+        if disagreement > 0.1 + 5 / self.size**0.5:
+            self.warnings = [
+                f"The sample cannot be trusted: its two halves disagree by {disagreement:.0%} "
+                f"on one parameter. {cure}"
+            ]
+        elif self.memory > 0.7:
+            self.warnings = [
+                "The sampler mixed slowly, as happens when the models that fit lie in separate or "
+                f"very thin regions, so the ranges are rough. {cure}"
+            ]
+
+    def _why_not_reached(self) -> str:
+        text = self.objective.misfit_text
+        if self.tolerance is None:
+            goal, cure = "The posterior", "Check that the errors are not far too small"
+        else:
+            goal, cure = f"A tolerance of {text(self.tolerance)}", "Raise the tolerance above that"
+        return (
+            f"{goal} was not reached: the best misfit that the sampler found is "
+            f"{text(self.best_misfit)} ({self.best_misfit:.4g}). {cure}, or widen the bounds."
+        )
+
+    def _fail(self, reason: str) -> None:
+        self.failed, self.stop_reason = True, reason
+
+
+def check_sampling(problem: Problem, tolerance: float | None) -> None:
+    if tolerance is None and problem.errors is None:
+        raise ValueError(
+            "A posterior needs data errors. Give the problem errors=..., or ask for the models "
+            "within a misfit, as in tolerance=0.05."
+        )
+    if tolerance is not None and not 0 < tolerance < np.inf:
+        raise ValueError(f"tolerance must be a positive misfit, such as 0.05; got {tolerance}.")
+
+
+def _with_rows(array: Array, rows: Array, values: Array) -> Array:
+    changed = array.copy()
+    changed[rows] = values
+    return changed
+
+
+def _correlations(before: Array, after: Array) -> Array:
+    before, after = before - before.mean(axis=0), after - after.mean(axis=0)
+    spread = np.sqrt(sum_of_squares(before.T) * sum_of_squares(after.T))
+    return np.where(spread > 0, np.einsum("ij,ij->j", before, after) / (spread + 1e-300), 1.0)

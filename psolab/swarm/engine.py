@@ -1,0 +1,158 @@
+"""The particle swarm."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from psolab.arrays import Array
+from psolab.swarm.clouds import cloud
+from psolab.swarm.members import member_name, move
+from psolab.swarm.objective import Objective
+from psolab.swarm.search import Generation, Search, Seed, whole_number
+
+COLLAPSE_REMEDIES = ("continue", "stop", "repel", "raise_dt")
+_RAISED_DT = 1.5
+_WALL_BOUNCE = -0.5
+
+
+class Swarm(Search):
+    """Any member of the family, as an iterator of generations.
+
+    `points` is one (ω, a_g, a_l) or rows of them, dealt out to the particles; by default the
+    member's cloud. Each step uses `dt` times a factor drawn for each particle from
+    1 ± `dt_jitter`, times 1 + `lime_and_sand` and 1 - `lime_and_sand` in turn (True means 0.2).
+    While the dispersion is under `collapse`, `on_collapse` applies: "continue", "stop", "repel"
+    (the accelerations change sign) or "raise_dt" (by half). `start` gives the first models of
+    some or all particles. The attributes of the same names may be changed between steps.
+    """
+
+    kind = "swarm"
+
+    def __init__(
+        self,
+        objective: Objective,
+        *,
+        member: str = "GPSO",
+        particles: int = 40,
+        seed: Seed = None,
+        points: ArrayLike | None = None,
+        dt: float = 1.0,
+        dt_jitter: float = 0.0,
+        lime_and_sand: float = 0.0,
+        collapse: float = 0.05,
+        on_collapse: str = "continue",
+        start: ArrayLike | None = None,
+    ) -> None:
+        super().__init__(objective, whole_number(particles, "particles"), seed)
+        if on_collapse not in COLLAPSE_REMEDIES:
+            raise ValueError(f"on_collapse must be one of {COLLAPSE_REMEDIES}; got {on_collapse!r}.")
+        if not 0 < dt < np.inf:
+            raise ValueError(f"The time step dt must be positive and finite; got {dt}.")
+        self.member = member_name(member)
+        self.dt = float(dt)
+        self.dt_jitter = _fraction(dt_jitter, "dt_jitter")
+        self.lime_and_sand = _fraction(
+            0.2 if lime_and_sand is True else lime_and_sand, "lime_and_sand"
+        )
+        self.collapse = _fraction(collapse, "collapse")
+        self.on_collapse = on_collapse
+        self.collapsed = False
+
+        self.positions = self._draw(self.size)
+        if start is not None:
+            given = self._start_positions(start)
+            self.positions[: len(given)] = given
+        # CP and PP would spend their first step standing still if they began at rest.
+        self.velocities = (self._draw(self.size) - self.positions) / 4
+        self.own_best = self.positions
+        self.own_best_misfits = np.full(self.size, np.inf)
+        self.seats = self.rng.permutation(self.size)
+        self.steer(cloud(self.member) if points is None else points)
+
+    @property
+    def label(self) -> str:
+        return self.member if self.member == "GPSO" else f"{self.member}-PSO"
+
+    def steer(self, points: ArrayLike) -> None:
+        """Deal (ω, a_g, a_l) rows out to the particles, as evenly as they go."""
+        rows = np.atleast_2d(np.asarray(points, float))
+        if rows.shape[1:] != (3,) or not len(rows) or not np.isfinite(rows).all():
+            raise ValueError(
+                "points must be finite (omega, a_g, a_l), of shape (3,) or (n_points, 3); "
+                f"got shape {np.shape(points)}: {points!r:.80}."
+            )
+        self.points = rows[(2 * self.seats + 1) * len(rows) // (2 * self.size)]
+
+    def _step(self) -> Generation:
+        if self.generation:
+            self._fly()
+        models, self.misfits = self._evaluate(self.positions)
+        # A particle that has seen no finite cost has no place to remember.
+        improved = self.misfits <= self.own_best_misfits
+        self.own_best = np.where(improved[:, None], self.positions, self.own_best)
+        self.own_best_misfits = np.minimum(self.misfits, self.own_best_misfits)
+
+        dispersion = self._dispersion()
+        self.collapsed = dispersion < self.collapse
+        if self.collapsed and self.on_collapse == "stop":
+            self.stop_reason = f"the swarm collapsed to {dispersion:.1%} of its first spread"
+        return Generation(models, self.misfits, dispersion, self.collapsed)
+
+    def _fly(self) -> None:
+        x = self.positions
+        if self.best_misfit == np.inf:
+            self.positions = self._draw(self.size)  # nothing attracts yet, so look elsewhere
+            return
+        phi = self.rng.random((2, *x.shape))
+        phi *= self.points.T[1:, :, None]
+        if self.collapsed and self.on_collapse == "repel":
+            phi = -phi
+        with np.errstate(all="ignore"):  # an explosion is legitimate; the walls deal with it
+            force = phi[0] * (self.best_position - x) + phi[1] * (self.own_best - x)
+            omega, dt = self.points[:, :1], self._time_step()
+            x, v = move(self.member, x, self.velocities, force, phi[0] + phi[1], omega, dt)
+            self.positions, self.velocities = bounce(x, v, self.rng)
+
+    def _time_step(self) -> Array | float:
+        dt = self.dt * (1 + self.lime_and_sand * (1 if self.generation % 2 else -1))
+        if self.collapsed and self.on_collapse == "raise_dt":
+            dt *= _RAISED_DT
+        if self.dt_jitter:
+            return dt * self.rng.uniform(1 - self.dt_jitter, 1 + self.dt_jitter, (self.size, 1))
+        return dt
+
+    def _start_positions(self, start: ArrayLike) -> Array:
+        space = self.objective.space
+        models = np.atleast_2d(np.asarray(start, float))
+        if models.shape[1:] != space.low.shape or len(models) > self.size:
+            raise ValueError(
+                f"start must have shape ({self.size} or fewer, {space.low.size}); "
+                f"got shape {np.shape(start)}."
+            )
+        outside = ~((models >= space.low) & (models <= space.high)).all(axis=1)
+        if outside.any():
+            raise ValueError(
+                f"Rows {np.flatnonzero(outside)[:5].tolist()} of start lie outside the bounds; "
+                "move them in or widen the bounds."
+            )
+        return space.to_positions(models)
+
+
+def bounce(x: Array, v: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Mirror, in place, what has left the unit cube. Clipping would leave it stuck on a wall."""
+    outside = np.flatnonzero(~(np.abs(x - 0.5) <= 0.5))
+    if outside.size:
+        strays = x.take(outside)
+        mirrored = np.where(strays < 0, -strays, 2 - strays)
+        rebound = _WALL_BOUNCE * v.take(outside)
+        lost = ~(np.abs(mirrored - 0.5) <= 0.5)
+        if lost.any():
+            mirrored[lost], rebound[lost] = rng.random(np.count_nonzero(lost)), 0.0
+        x.put(outside, mirrored)
+        v.put(outside, rebound)
+    return x, v
+
+
+def _fraction(value: float, name: str) -> float:
+    if not 0 <= value < 1:
+        raise ValueError(f"{name} must be a fraction from 0 up to, but not, 1; got {value!r}.")
+    return float(value)

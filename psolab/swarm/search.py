@@ -1,0 +1,133 @@
+"""Every search is an iterator of generations."""
+
+import numbers
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from psolab.arrays import Array
+from psolab.swarm.objective import Objective
+
+Seed = int | np.random.Generator | None
+
+
+class Generation(NamedTuple):
+    """What a search holds after one step."""
+
+    models: Array
+    misfits: Array
+    dispersion: float = 1.0
+    collapsed: bool = False
+
+
+class Search:
+    """A population in the unit cube that moves one generation at each `next`.
+
+    A subclass names its `kind` and writes `_step`. Its attributes are its whole state and go
+    into run files, so they hold only arrays and what JSON can. `_step` rebinds them and never
+    changes an array in place: a step that raises is then undone, and can be taken again.
+    """
+
+    kind: ClassVar[str]
+    kinds: ClassVar[dict[str, type["Search"]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        if "kind" in vars(cls):
+            Search.kinds[cls.kind] = cls
+
+    def __init__(self, objective: Objective, size: int, seed: Seed = None) -> None:
+        self.objective = objective
+        self.rng = random_generator(seed)
+        self.size = size
+        self.generation = 0
+        self.evaluations = 0
+        self.positions = np.empty((0, objective.space.dimension))
+        self.misfits = np.empty(0)
+        self.best_position = np.full(objective.space.dimension, 0.5)
+        self.best_misfit = float("inf")
+        self.first_spread = 0.0
+        self.stop_reason: str | None = None
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> Generation:
+        if self.stop_reason:
+            raise StopIteration
+        attributes, random_state = dict(vars(self)), self.rng.bit_generator.state
+        try:
+            generation = self._step()
+        except BaseException:
+            self.__dict__ = attributes
+            self.rng.bit_generator.state = random_state
+            raise
+        self.generation += 1
+        return generation
+
+    @property
+    def label(self) -> str:
+        """The method's name, as people read it."""
+        return self.kind
+
+    def state(self) -> dict[str, Any]:
+        attributes = {name: value for name, value in vars(self).items() if name != "objective"}
+        return {**attributes, "kind": self.kind, "rng": self.rng.bit_generator.state}
+
+    @staticmethod
+    def restore(objective: Objective, state: dict[str, Any]) -> "Search":
+        """The search that gave `state`, ready to take its next step."""
+        search = object.__new__(Search.kinds[state["kind"]])
+        vars(search).update({name: value for name, value in state.items() if name != "kind"})
+        search.objective = objective
+        search.rng = np.random.default_rng(0)
+        search.rng.bit_generator.state = state["rng"]
+        return search
+
+    def _step(self) -> Generation:
+        raise NotImplementedError
+
+    def _draw(self, count: int) -> Array:
+        """Positions from the prior."""
+        return self.rng.random((count, self.objective.space.dimension))
+
+    def _evaluate(self, positions: Array) -> tuple[Array, Array]:
+        """(models, misfits) at these positions, counted and checked for a new best."""
+        models = self.objective.space.to_models(positions)
+        misfits = self.objective.misfits(models)
+        self._record(positions, misfits)
+        return models, misfits
+
+    def _record(self, positions: Array, misfits: Array) -> None:
+        self.evaluations += len(misfits)
+        if len(misfits) and misfits[leader := misfits.argmin()] < self.best_misfit:
+            self.best_position, self.best_misfit = positions[leader], float(misfits[leader])
+
+    def _dispersion(self) -> float:
+        """The median distance from the centre of gravity, relative to the first generation's."""
+        count, dimension = self.positions.shape
+        offsets = self.positions - np.add.reduce(self.positions) / count
+        squares = np.einsum("ij,ij->i", offsets, offsets)
+        squares.partition(count // 2)
+        spread = float(squares[count // 2]) ** 0.5
+        if not self.first_spread:
+            # A start on one spot is measured against a uniform draw instead.
+            self.first_spread = spread if spread > 1e-9 else (max(dimension, 1) / 12) ** 0.5
+        return spread / self.first_spread
+
+    def _generation(self) -> Generation:
+        """The population as it stands."""
+        models = self.objective.space.to_models(self.positions)
+        return Generation(models, self.misfits, self._dispersion())
+
+
+def random_generator(seed: Seed) -> np.random.Generator:
+    """A generator of our own: drawing from the caller's would tie a run to outside state."""
+    if isinstance(seed, np.random.Generator):
+        seed = int(seed.integers(2**63))
+    return np.random.default_rng(None if seed is None else whole_number(seed, "seed", least=0))
+
+
+def whole_number(value: Any, name: str, least: int = 1) -> int:
+    if not isinstance(value, numbers.Integral) or isinstance(value, bool) or int(value) < least:
+        raise ValueError(f"{name} must be a whole number, {least} or more; got {value!r}.")
+    return int(value)
