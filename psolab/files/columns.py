@@ -38,6 +38,7 @@ class Columns:
         self.remarks = list(table.remarks)
         self.positions: dict[str, int] = {}  # counted from 0
         self.units: dict[str, str] = {}  # only those that the file or the user stated
+        self.guessed = False  # whether the roles come from a layout, for want of a header
         self._roles = {role.name: role for role in roles}
         self._kept = np.arange(len(table.rows))
         self._chosen_units = self._by_role(units or {})
@@ -80,6 +81,11 @@ class Columns:
     def header(self, role: str) -> str:
         """The header of a role's column, as written."""
         return self.table.headers[self.positions[role]]
+
+    def factor(self, role: str) -> float:
+        """What a role's values were multiplied by."""
+        units = self._roles[role].units
+        return units[self.units.get(role, next(iter(units)))]
 
     def text(self, role: str) -> list[str]:
         """A role's cells as text, for names and labels."""
@@ -153,7 +159,7 @@ class Columns:
         default = role.unit_choices[0]
         if not written:
             if len(role.unit_choices) > 1 and not in_cells:
-                self._remark_once(f"Took {role.label} to be in {default}: no unit is given.")
+                self._remark_assumed(role.label, default)
             return default
         unit = role.unit(written)
         if unit is None:
@@ -164,6 +170,18 @@ class Columns:
         if role.units[unit] != role.units[default]:
             self._remark_once(f"Read {role.label} in {unit}.")
         return unit
+
+    def _remark_assumed(self, label: str, unit: str) -> None:
+        """One sentence for all the columns that are assumed to be in one unit."""
+        ending = f" to be in {unit}: no unit is given."
+        for index, text in enumerate(self.remarks):
+            if text.endswith(ending):
+                labels = text.removeprefix("Took ").removesuffix(ending).split(" and ")
+                self.remarks[index] = (
+                    f"Took {' and '.join(dict.fromkeys([*labels, label]))}{ending}"
+                )
+                return
+        self.remarks.append(f"Took {label}{ending}")
 
     def _remark_once(self, text: str) -> None:
         if text not in self.remarks:
@@ -229,6 +247,7 @@ class Columns:
             positions = positions[1:]
         if len(positions) in layouts:
             self.positions = dict(zip(layouts[len(positions)], positions, strict=True))
+            self.guessed = True
             taken = [f"{at + 1} as {self._roles[n].label}" for n, at in self.positions.items()]
             self.remarks.append(f"There is no header: took column {', '.join(taken)}.")
 

@@ -8,16 +8,22 @@ Cell = str | float
 _TIDY = str.maketrans(
     {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "D": "e", "d": "e"}
 )
-_PLAIN = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_PLAIN = re.compile(r"[+-]?(\d+(\.\d*|,\d+)?|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[ '.,])\d{3}((?P=group)\d{3})*([.,]\d+)?")
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _WITH_UNIT = re.compile(r"(.*\d) ?([^\d\s.,][^\d]{0,11}3?)")
 _MISSING = {"", "-", "--", "---", "—", "–", "?", "*", "na", "n/a", "nan", "null", "none", "nd"}
 
 
+def _narrow(text: str) -> str:
+    """Full-width digits and marks, as East Asian keyboards type them, in their plain form."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
+
+
 def _tidy(text: str) -> str:
     # Spreadsheets keep a number as text with a leading apostrophe or as ="1.5".
-    return text.translate(_TIDY).lstrip("'=").strip('" ')
+    return _narrow(text).translate(_TIDY).lstrip("'=").strip('" ')
 
 
 def is_missing(cell: Cell) -> bool:
@@ -51,7 +57,7 @@ def decimal_mark(cell: Cell) -> str:
     """The decimal mark that a number proves, or "" if it proves none."""
     if not isinstance(cell, str) or reads_two_ways(cell):
         return ""
-    marks = re.findall("[.,]", cell)
+    marks = re.findall("[.,]", _narrow(cell))
     if not marks:
         return ""
     if marks.count(marks[-1]) > 1:  # only thousands repeat

@@ -10,10 +10,12 @@ import numpy as np
 from psolab.arrays import Array
 from psolab.files import numerals
 from psolab.files.cells import SPACES, Row, Sheet, read_sheets
-from psolab.files.headers import count_roles, find_header
+from psolab.files.headers import Header, count_roles, find_header
 from psolab.files.numerals import Cell
 from psolab.files.roles import Role, key
 from psolab.files.source import ReadError, SourceLike, as_source, name_rows, shorten
+
+_MOST_PREAMBLE_ROWS = 5
 
 
 @dataclass
@@ -131,8 +133,8 @@ def _tables_of(sheet: Sheet, name: str, roles: Sequence[Role]) -> list[Table]:
             continue
         header = find_header(words, row, roles) if words else None
         current = tables[-1] if tables else None
-        if current and header and header.known < 2 and any(current.headers):
-            header = header if header.names == current.headers else None
+        if current and header and _is_only_a_note(header, current):
+            header = None
         if header:
             above = [each for each in words if each.number < header.rows[0].number]
             current = Table(name, sheet.name, header.names, [], above, [], sheet.separator)
@@ -176,9 +178,17 @@ def _holds_readings(row: Row, shape: frozenset[int], roles: Sequence[Role], star
     return started or len(shape & row.numeric) > len(shape & texts.keys())
 
 
+def _is_only_a_note(header: Header, current: Table) -> bool:
+    """Whether words in the middle of a table are too little to start another."""
+    is_under_way = any(current.headers) or len(current.rows) > _MOST_PREAMBLE_ROWS
+    return is_under_way and header.known < 2 and header.names != current.headers
+
+
 def _is_preamble(table: Table, known_below: int, roles: Sequence[Role]) -> bool:
     """Whether a few numbers above a better header are metadata rather than a table."""
-    return len(table.rows) <= 5 and count_roles(table.headers, roles) < known_below
+    return (
+        len(table.rows) <= _MOST_PREAMBLE_ROWS and count_roles(table.headers, roles) < known_below
+    )
 
 
 def _all_rows(table: Table) -> list[Row]:

@@ -1,0 +1,6 @@
+"""Vertical electrical soundings, as people record them."""
+
+from psolab.files.soundings.reader import read, read_all
+from psolab.files.soundings.sounding import Sounding
+
+__all__ = ["Sounding", "read", "read_all"]
