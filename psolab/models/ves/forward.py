@@ -1,0 +1,104 @@
+"""Apparent resistivity of layered ground under a symmetric four-electrode array."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from psolab.arrays import Array
+
+_NODES_PER_DECADE = 12
+_BLOCK = 256  # models at a time, so that the recursion stays in the processor's cache
+_NARROWEST_MN = 1e-3  # of AB; an ideal Schlumberger array differs from it by about 1e-6
+
+
+class Forward:
+    """Schlumberger or Wenner soundings at half-spacings `ab2` and `mn2`, in metres.
+
+    Wenner's spacing a has ab2 = 1.5 a and mn2 = 0.5 a. Without `mn2` the array is the ideal
+    Schlumberger. The potential at distance r is ∫ T(λ) J0(λ r) dλ / 2π, where T is the layers'
+    resistivity transform. T is smooth in log λ, so it is evaluated on one short grid, and one
+    matrix does the integral and the difference between the electrodes.
+
+    >>> Forward([1, 10, 100], [0.5, 0.5, 5])([100, 10], [5]).round(1)
+    array([99.9, 51.7, 10.1])
+    """
+
+    def __init__(self, ab2: ArrayLike, mn2: ArrayLike | None = None) -> None:
+        self.ab2, self.mn2 = _checked_spacings(ab2, mn2)
+        self._wavenumbers, self._matrix = _kernel(self.ab2, self.mn2)
+
+    def __call__(self, resistivities: ArrayLike, thicknesses: ArrayLike) -> Array:
+        """Ohm-m (..., n_spacings) from ohm-m (..., n_layers) and metres (..., n_layers - 1)."""
+        rho, h = np.atleast_1d(np.asarray(resistivities, float), np.asarray(thicknesses, float))
+        layers = rho.shape[-1]
+        if h.shape[-1] != layers - 1:
+            raise ValueError(
+                f"{layers} layers need thicknesses of shape (..., {layers - 1}), as the last has "
+                f"none; got shape {h.shape}."
+            )
+        if not ((rho > 0).all() and (h >= 0).all() and np.isfinite(rho).all()):
+            raise ValueError(
+                "Resistivities must be positive and finite, and thicknesses not negative."
+            )
+        shape = np.broadcast_shapes(rho.shape[:-1], h.shape[:-1])
+        count = int(np.prod(shape))
+        rho = np.broadcast_to(rho, (*shape, layers)).reshape(count, layers)
+        h = np.broadcast_to(h, (*shape, layers - 1)).reshape(count, layers - 1)
+        result = np.empty((count, len(self.ab2)))
+        for start in range(0, count, _BLOCK):
+            block = slice(start, start + _BLOCK)
+            result[block] = self._apparent(rho[block].T, h[block].T)
+        return result.reshape(*shape, len(self.ab2))
+
+    def _apparent(self, rho: Array, h: Array) -> Array:
+        """The recursion runs upwards on T / ρ of the layer reached: u -> (u + t) / (1 + u t)."""
+        transform = np.ones((len(self._wavenumbers), rho.shape[1]))
+        tanh, divisor = np.empty_like(transform), np.empty_like(transform)
+        for layer in reversed(range(len(h))):
+            np.tanh(np.dot(self._wavenumbers, h[layer, None], out=tanh), out=tanh)
+            transform *= rho[layer + 1] / rho[layer]
+            np.multiply(transform, tanh, out=divisor)
+            divisor += 1
+            transform += tanh
+            transform /= divisor
+        transform -= 1  # so that a half-space is exact
+        return ((1 + self._matrix @ transform) * rho[0]).T
+
+
+def _kernel(ab2: Array, mn2: Array) -> tuple[Array, Array]:
+    """Wavenumbers as a column, and the matrix from the transform there to the readings.
+
+    Any layered ground's T is a positive mixture of the bumps s λ / (s² + λ²), and the Hankel
+    transform of a bump is s K0(s r). A matrix that is right for every bump is therefore right
+    for every model, and least squares finds one on few nodes.
+    """
+    from scipy.special import k0
+
+    mn2 = np.maximum(mn2, _NARROWEST_MN * ab2)
+    near, far = ab2 - mn2, ab2 + mn2
+    low, high = np.log10(0.4 / far.max()), np.log10(55 / near.min())
+    even = np.linspace(low, high, int((high - low) * _NODES_PER_DECADE) + 1)
+    # Long wavelengths hardly tell M from N, so ever wider steps will do for them.
+    tail = low - np.cumsum(1.4 ** np.arange(1, 8))[::-1] / _NODES_PER_DECADE
+    wavenumbers = 10.0 ** np.concatenate([tail, even])
+
+    s = 10.0 ** np.arange(low - 7, high + 4, 0.5 / _NODES_PER_DECADE)[:, None]
+    bumps = s * wavenumbers / (s**2 + wavenumbers**2)
+    readings = s * (k0(s * near) - k0(s * far)) / (1 / near - 1 / far)
+    return wavenumbers[:, None], np.linalg.lstsq(bumps, readings, rcond=1e-14)[0].T
+
+
+def _checked_spacings(ab2: ArrayLike, mn2: ArrayLike | None) -> tuple[Array, Array]:
+    outer = np.array(ab2, float, ndmin=1)
+    inner = np.array(0.0 if mn2 is None else mn2, float)
+    if outer.ndim != 1 or not outer.size or inner.shape not in ((), outer.shape):
+        raise ValueError(
+            f"ab2 and mn2 must both have shape (n_spacings,); got {outer.shape} and {inner.shape}."
+        )
+    inner = np.broadcast_to(inner, outer.shape).copy()
+    wrong = np.flatnonzero(~((inner >= 0) & (inner < outer) & np.isfinite(outer)))
+    if wrong.size:
+        raise ValueError(
+            f"Each reading needs 0 <= MN/2 < AB/2; mend those at {wrong[:5].tolist()}, or check "
+            "that the two are not swapped."
+        )
+    return outer, inner
