@@ -1,0 +1,231 @@
+"""Search any problem through the coefficients of a reduced basis."""
+
+import copy
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from psolab.arrays import Array
+from psolab.charts import Chart
+from psolab.inverse.bases import Basis
+from psolab.inverse.ensemble import Ensemble
+from psolab.inverse.problem import Problem
+from psolab.inverse.recipe import Recipe
+from psolab.inverse.run import Run
+from psolab.inverse.views import Findings
+from psolab.swarm.engine import Swarm
+from psolab.swarm.search import Search, whole_number
+from psolab.swarm.space import NORMAL_REACH
+
+__all__ = ["Reduced", "add_terms", "reduce"]
+
+_CELLS_AT_ONCE = 2_000_000  # of expanded models, which bounds the memory of a large batch
+_MODELS_IN_A_VIEW = 200
+
+
+def reduce(
+    problem: Problem,
+    basis: Basis,
+    terms: int | None = None,
+    *,
+    prior: str = "normal",
+    log: bool = False,
+) -> "Reduced":
+    """The same problem, with the coefficients of the first `terms` patterns as its parameters.
+
+    A "normal" `prior` has the basis's scales as standard deviations, and bounds at three of
+    them; a "uniform" one spans the basis's bounds. With `log`, the basis describes the log10 of
+    the parameters. Expanded models are clipped to the bounds of the full problem.
+    """
+    if not isinstance(problem, Problem) or not isinstance(basis, Basis):
+        raise TypeError("reduce takes a psolab.Problem and a Basis from psolab.inverse.bases.")
+    return Reduced(problem, basis, terms, prior=prior, log=log)
+
+
+@dataclass(frozen=True)
+class _Expansion:
+    """From coefficients to full models. It travels to workers, so it holds no more than that."""
+
+    basis: Basis
+    bounds: Array
+    log: bool
+
+    def __call__(self, coefficients: Array) -> Array:
+        models = self.basis.expand(coefficients)
+        if self.log:
+            with np.errstate(over="ignore"):
+                models = 10.0**models
+        return np.clip(models, self.bounds[:, 0], self.bounds[:, 1], out=models)
+
+    def then(self, function: Callable[[Array], Array], batch: bool, coefficients: Array) -> Array:
+        """A function of full models, at a batch of coefficients."""
+        count = 1 + len(coefficients) * len(self.bounds) // _CELLS_AT_ONCE
+        chunks = map(self, np.array_split(coefficients, min(count, len(coefficients) or 1)))
+        if batch:
+            return np.concatenate([np.array(function(models), ndmin=1) for models in chunks])
+        return np.array([np.array(function(m), ndmin=1) for models in chunks for m in models])
+
+
+class Reduced(Problem):
+    """A problem in a basis. `full` is the problem in cells, and `expand` leads back to it.
+
+    `basis` keeps the terms that are not searched, so that `add_terms` can bring them in.
+    """
+
+    def __init__(
+        self,
+        full: Problem,
+        basis: Basis,
+        terms: int | None = None,
+        *,
+        prior: str = "normal",
+        log: bool = False,
+    ) -> None:
+        if basis.mean.size != len(full.bounds):
+            raise ValueError(
+                f"The basis describes {basis.mean.size} cells and the problem has "
+                f"{len(full.bounds)} parameters; build the basis from models of this problem."
+            )
+        self.full, self.basis, self._prior, self._log = full, basis, prior, log
+        if self.title == Problem.title:
+            self.title = full.title
+        self.remarks = full.remarks
+        self._search_with(basis.terms if terms is None else terms)
+
+    def _search_with(self, terms: int) -> None:
+        full, basis = self.full, self.basis.truncate(terms)
+        self._expansion = _Expansion(basis, full.bounds, self._log)
+        through = self._expansion.then
+        normal_bounds = np.outer(basis.scales, [-NORMAL_REACH, NORMAL_REACH])
+        truth = full.truth
+        if truth is not None:
+            truth = basis.project(np.log10(truth) if self._log else truth)
+        vars(self).pop("quantities", None)  # cached for another number of terms
+        super().__init__(
+            partial(through, full.forward, full.batch),
+            full.data,
+            normal_bounds if self._prior == "normal" else basis.bounds,
+            errors=full.errors,
+            names=[f"a{term + 1}" for term in range(terms)],
+            batch=True,
+            prior=self._prior,
+            relative=full.relative,
+            penalty=None if full.penalty is None else partial(through, full.penalty, True),
+            quantities={
+                name: replace(quantity, function=partial(through, quantity.function, True))
+                for name, quantity in full.derived.items()
+            },
+            truth=truth,
+        )
+
+    @property
+    def terms(self) -> int:
+        return len(self.bounds)
+
+    def expand(self, coefficients: Array) -> Array:
+        """Full models `(..., cells)`. It serves as a statistic's `of`: `ensemble.std(expand)`."""
+        return self._expansion(coefficients)
+
+    def expanded(self, ensemble: Ensemble) -> Ensemble:
+        """The same ensemble as one of full models."""
+        twin = copy.copy(ensemble)
+        twin.models, twin.problem = self.expand(ensemble.models), self.full
+        return twin
+
+    def with_terms(self, terms: int) -> Self:
+        """This problem with more or fewer terms of the same basis."""
+        other = copy.copy(self)
+        other._search_with(terms)
+        other.recipe, other.origin = (_recipe_with(r, terms) for r in (self.recipe, self.origin))
+        return other
+
+    def misfits_of(self, residuals: Array) -> Array:
+        return self.full.misfits_of(residuals)
+
+    def label(self, parameter: int) -> str:
+        return f"term {parameter + 1}"
+
+    def data_table(self) -> dict[str, Array]:
+        return self.full.data_table()
+
+    def data_charts(self, findings: Findings) -> list[Chart]:
+        return self.full.data_charts(self._in_full(findings))
+
+    def model_charts(self, findings: Findings) -> list[Chart]:
+        return self.full.model_charts(self._in_full(findings))
+
+    def conclusion(self, ensemble: Ensemble) -> str:
+        return self.full.conclusion(self.expanded(ensemble))
+
+    def assumptions(self) -> list[str]:
+        share = self.basis.explained[self.terms - 1]
+        return [
+            *self.full.assumptions(),
+            f"The {self.basis.mean.size:,} parameters vary only along {self.terms} patterns, which "
+            f"carry {share:.0%} of the basis's variance. The ranges leave out the rest.",
+        ]
+
+    def cautions(self, ensemble: Ensemble) -> list[str]:
+        return self.full.cautions(self.expanded(ensemble))
+
+    def tables(self, ensemble: Ensemble) -> dict[str, dict[str, Array]]:
+        return self.full.tables(self.expanded(ensemble))
+
+    def _in_full(self, findings: Findings) -> Findings:
+        swarm, calibrated = (
+            ensemble and self.expanded(ensemble.thinned(_MODELS_IN_A_VIEW))
+            for ensemble in (findings.swarm, findings.calibrated)
+        )
+        best = None if findings.best is None else self.expand(findings.best)
+        return replace(findings, best=best, swarm=swarm, calibrated=calibrated)
+
+
+def add_terms(run: Run, terms: int) -> Run:
+    """A run that goes on with `terms` terms in all: the multi-scale scheme.
+
+    The new coefficients start at zero, so every particle keeps its model, its memory and its
+    misfit, and the history stays valid. Go on with `resume(iterations)`. `run` is not changed.
+    """
+    old = run.objective
+    if not isinstance(old, Reduced) or not isinstance(run.search, Swarm):
+        raise TypeError("Terms can be added only to a swarm's run of a problem made by reduce.")
+    if whole_number(terms, "terms") <= old.terms:
+        raise ValueError(f"The run already has {old.terms} terms; ask for more than that in all.")
+    problem = old.with_terms(terms)
+    problem.remarks = [
+        *old.remarks,
+        f"The terms rose from {old.terms} to {terms} after iteration {run.nit}; a search that "
+        f"starts with {terms} takes another path.",
+    ]
+    at_zero = problem.space.to_positions(np.zeros(terms))[old.terms :]
+
+    state = run.search.state()
+    for name in ("positions", "own_best", "best_position"):
+        state[name] = _widened(state[name], at_zero)
+    swarm = Search.restore(problem, state)
+    assert isinstance(swarm, Swarm)
+    # All particles agree on the new terms, so no force would ever move them without a push.
+    pushes = (swarm.rng.random((swarm.size, len(at_zero))) - at_zero) / 2
+    swarm.velocities = np.hstack([swarm.velocities, pushes])
+    swarm.stop_reason = None
+
+    grown = Run(swarm, run.iterations, history="off", plan=run.plan, call=dict(run.call))
+    grown.history = copy.deepcopy(run.history)
+    grown.history.generations = [
+        generation._replace(models=_widened(generation.models, np.zeros(len(at_zero))))
+        for generation in grown.history.generations
+    ]
+    grown.history.reserve(run.iterations, swarm.size, terms)
+    return grown
+
+
+def _widened(rows: Array, extra: Array) -> Array:
+    return np.concatenate([rows, np.broadcast_to(extra, (*rows.shape[:-1], len(extra)))], axis=-1)
+
+
+def _recipe_with(recipe: Recipe | None, terms: int) -> Recipe | None:
+    """A builder of a reduced problem takes its number of terms as `components`."""
+    return recipe and Recipe(recipe.builder, {**recipe.arguments, "components": terms})

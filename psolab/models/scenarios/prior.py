@@ -1,0 +1,49 @@
+"""Scenarios with their principal components, made once and then read from the cache."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import NamedTuple
+
+import numpy as np
+
+from psolab.arrays import Array
+from psolab.inverse.bases import Basis, pca
+from psolab.models.scenarios.cache import cached, progress
+from psolab.swarm.search import whole_number
+
+SPARE_TERMS = 200  # kept beyond those searched, so that more can be added later
+GALLERY = 12
+
+
+class Prior(NamedTuple):
+    """The basis of some scenarios, the first few of them, and what they were."""
+
+    basis: Basis
+    gallery: Array
+    count: int
+    low: float
+    high: float
+
+
+def prior_from(simulate: Callable[[], Array], key: list[object], components: int) -> Prior:
+    """The prior of the scenarios that `simulate` makes; `key` lists all that they depend on."""
+    terms = max(whole_number(components, "components"), SPARE_TERMS)
+
+    def make() -> dict[str, Array]:
+        stack = simulate()
+        with progress("Finding the principal components"):
+            basis = asdict(pca(stack, terms))
+        summary = np.array([len(stack), stack.min(), stack.max()])
+        return {**basis, "gallery": stack[:GALLERY].copy(), "summary": summary}
+
+    arrays = cached("prior", [*key, terms], make)
+    gallery, (count, low, high) = arrays["gallery"], arrays["summary"].tolist()
+    parts = (arrays[name] for name in ("mean", "vectors", "scales", "bounds"))
+    mean, vectors, scales, bounds = parts
+    basis = Basis(mean, vectors, scales, bounds, gallery.shape[1:], float(arrays["variance"]))
+    if components > basis.terms:
+        raise ValueError(
+            f"{count:.0f} scenarios give only {basis.terms} patterns, not {components}; "
+            "ask for fewer components or more scenarios."
+        )
+    return Prior(basis, gallery, int(count), low, high)
