@@ -35,6 +35,7 @@ def direct_sampling(
     wells: ArrayLike | None = None,
     neighbours: int = 24,
     candidates: int = 2048,
+    stretch: ArrayLike = 1.0,
     seed: int | None = None,
 ) -> Array:
     """`count` scenarios on a grid of `shape` with the patterns of a training `image`.
@@ -42,13 +43,18 @@ def direct_sampling(
     The image holds facies codes or a continuous property. `wells` has rows of (cell index on
     each axis, value); every scenario takes those values. More `neighbours` (known cells that
     are compared) and `candidates` (places that are tried) give truer patterns, more slowly.
+    `stretch` multiplies distances along each axis in choosing neighbours: (3, 1, 1) suits beds.
     """
     shape = checked_grid(shape, count)
     cells, values = checked_wells(wells, shape)
     training = _checked_image(image, shape, values)
     if not (2 <= neighbours <= 64 and candidates >= 16):
         raise ValueError("Direct sampling needs 2 to 64 neighbours and at least 16 candidates.")
-    sampler = _Sampler(training, shape, neighbours, candidates, np.random.default_rng(seed))
+    factors = np.asarray(stretch, dtype=float)
+    if factors.shape not in ((), (len(shape),)) or not np.all((factors > 0) & (factors < np.inf)):
+        raise ValueError(f"Give one positive stretch, or one for each of the {len(shape)} axes.")
+    rng = np.random.default_rng(seed)
+    sampler = _Sampler(training, shape, neighbours, candidates, factors, rng)
     scenarios = np.empty((count, *shape), dtype=training.dtype)
     with progress("Simulating scenarios") as report:
         for start in range(0, count, BATCH):
@@ -73,6 +79,7 @@ class _Sampler:
         shape: tuple[int, ...],
         neighbours: int,
         candidates: int,
+        stretch: Array,
         rng: np.random.Generator,
     ) -> None:
         self.image, self.shape, self.rng = image, shape, rng
@@ -81,8 +88,8 @@ class _Sampler:
         self.margin = np.minimum(np.minimum(shape, 33) - 1, np.array(image.shape) // 3)
         self.padded = tuple(shape + 2 * self.margin)
         lags = np.indices(2 * self.margin + 1).reshape(len(shape), -1).T - self.margin
-        self.lags = lags[np.argsort(np.sum(lags**2, axis=1), kind="stable")][1:]
-        self.closeness = 1 / np.linalg.norm(self.lags, axis=1)
+        self.lags = lags[np.argsort(np.sum((stretch * lags) ** 2, axis=1), kind="stable")][1:]
+        self.closeness = 1 / np.linalg.norm(stretch * self.lags, axis=1)
         self.grid_offsets = self.lags @ _strides(self.padded)
         self.image_offsets = self.lags @ _strides(image.shape)
 

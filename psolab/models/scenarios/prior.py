@@ -16,11 +16,11 @@ GALLERY = 12
 
 
 class Prior(NamedTuple):
-    """The basis of some scenarios, the first few of them, and what they were."""
+    """The basis of some scenarios, the first few of them, their number and their range."""
 
     basis: Basis
     gallery: Array
-    count: int
+    size: int
     low: float
     high: float
 

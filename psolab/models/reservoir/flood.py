@@ -1,0 +1,135 @@
+"""An incompressible water-flood: implicit pressure, explicit upwind saturation.
+
+There is no gravity and no capillary pressure. Relative permeabilities are quadratic in the
+share of the movable oil that water has replaced, called `swept` here.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from psolab.arrays import Array
+from psolab.models.darcy import Network
+
+CONNATE_WATER = 0.2
+RESIDUAL_OIL = 0.2
+MOVABLE = 1 - CONNATE_WATER - RESIDUAL_OIL
+WATER_VISCOSITY = 0.5  # cP
+OIL_VISCOSITY = 2.5
+VERTICAL_SHARE = 0.1  # of the horizontal permeability
+WELL_RADIUS = 0.1  # m
+DARCY = 0.008527  # m³/day from mD, m, bar and cP
+
+
+class Production(NamedTuple):
+    """The wells at the end of each period, and the reservoir at the end of the last."""
+
+    oil: Array  # (periods, producers) m³/day
+    liquid: Array  # (periods, producers) m³/day of oil and water
+    pressure: Array  # (periods,) bar at the injector, above the producers
+    water: Array  # (layers, rows, columns) saturation
+    recovered: float  # m³ of oil in all
+
+
+class _Flow(NamedTuple):
+    across: Array  # each face, from its first cell to its second
+    injected: Array  # each cell
+    produced: Array
+    pressure: float
+
+
+def water_share(swept: Array) -> Array:
+    """The fractional flow of water."""
+    water = swept * swept
+    return water / (water + WATER_VISCOSITY / OIL_VISCOSITY * (1 - swept) ** 2)
+
+
+_SWEPT = np.linspace(0, 1, 2001)
+_FASTEST_WAVE = 1.001 * np.gradient(water_share(_SWEPT), _SWEPT).max()
+
+
+class Flood:
+    """One injector at a fixed `rate` (m³/day) and producers at one pressure, open in all layers.
+
+    `shape` is (layers, rows, columns) and `cell` the size in m along the same axes. Wells are
+    (row, column). The pressure is solved anew for each of the `periods` that make up `days`.
+    """
+
+    def __init__(
+        self,
+        shape: tuple[int, ...],
+        cell: tuple[float, float, float],
+        injector: tuple[int, int],
+        producers: Sequence[tuple[int, int]],
+        rate: float,
+        days: float,
+        periods: int,
+    ) -> None:
+        self.shape, self.rate, self.period = shape, rate, days / periods
+        self.days = self.period * np.arange(1, periods + 1)
+        self._network = Network(shape)
+        self._volume = float(np.prod(cell))
+        area_per_length = self._volume / np.square(cell) * [VERTICAL_SHARE, 1, 1]
+        self._faces = DARCY * area_per_length[self._network.axis]
+        cells = np.arange(self._network.size).reshape(shape)
+        self._injector = cells[:, injector[0], injector[1]]
+        self._producers = np.array([cells[:, row, column] for row, column in producers])
+        # Peaceman: a cell's pressure is the one found at this distance from its well.
+        radius = 0.14 * np.hypot(cell[1], cell[2])
+        self._well_index = DARCY * 2 * np.pi * cell[0] / np.log(radius / WELL_RADIUS)
+
+    def __call__(self, porosity: Array, permeability: Array) -> Production:
+        """Flood one reservoir; permeability is in mD."""
+        movable, permeability = MOVABLE * self._volume * porosity.ravel(), permeability.ravel()
+        swept = np.zeros(self._network.size)
+        flow = self._flow(permeability, swept)
+        oil, liquid, pressure, recovered = [], [], [], 0.0
+        for _ in self.days:
+            swept, produced_oil = self._advance(swept, movable, flow)
+            recovered += produced_oil
+            flow = self._flow(permeability, swept)
+            rates = flow.produced[self._producers]
+            oil.append(np.sum(rates * (1 - water_share(swept[self._producers])), axis=1))
+            liquid.append(rates.sum(axis=1))
+            pressure.append(flow.pressure)
+        water = CONNATE_WATER + MOVABLE * swept.reshape(self.shape)
+        return Production(np.array(oil), np.array(liquid), np.array(pressure), water, recovered)
+
+    def _flow(self, permeability: Array, swept: Array) -> _Flow:
+        """The flow under one bar, scaled to the injection rate: it is linear in the pressure."""
+        network = self._network
+        mobility = permeability * (swept**2 / WATER_VISCOSITY + (1 - swept) ** 2 / OIL_VISCOSITY)
+        inlet, outlet = np.zeros((2, network.size))
+        inlet[self._injector] = self._well_index * mobility[self._injector]
+        outlet[self._producers] = self._well_index * mobility[self._producers]
+        conductance = self._faces * network.harmonic_mean(mobility)
+        pressure = network.solve(conductance, inlet + outlet, inlet)
+        across = conductance * (pressure[network.first] - pressure[network.second])
+        injected = inlet * (1 - pressure)
+        bars = self.rate / injected.sum()
+        return _Flow(bars * across, bars * injected, bars * outlet * pressure, bars)
+
+    def _advance(self, swept: Array, movable: Array, flow: _Flow) -> tuple[Array, float]:
+        """The state one period on, and the oil produced meanwhile."""
+        from scipy.sparse import csr_array
+
+        network = self._network
+        upstream = np.where(flow.across > 0, network.first, network.second)
+        downstream = network.first + network.second - upstream
+        outflow = np.bincount(upstream, np.abs(flow.across), network.size) + flow.produced
+        # No wave may cross a whole cell in one step.
+        steps = int(np.ceil(self.period * _FASTEST_WAVE * np.max(outflow / movable)))
+        step = self.period / steps
+
+        cells = np.arange(network.size)
+        rows, columns = np.concatenate([downstream, cells]), np.concatenate([upstream, cells])
+        rates = np.concatenate([np.abs(flow.across), -outflow])
+        transport = csr_array((step * rates / movable[rows], (rows, columns)))
+        source = step * flow.injected / movable
+        water_out = 0.0
+        for _ in range(steps):
+            share = water_share(swept)
+            water_out += step * (flow.produced @ share)
+            swept = swept + transport @ share + source
+        return swept, self.period * self.rate - water_out

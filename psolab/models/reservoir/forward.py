@@ -1,0 +1,69 @@
+"""The chain from sand and shale to production curves and crosswell images."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from psolab.arrays import Array
+from psolab.models.reservoir import rock
+from psolab.models.reservoir.flood import Flood
+from psolab.models.reservoir.tomography import Tomography
+
+SHAPE = (10, 20, 20)  # layers from the top, rows from the south, columns from the west
+CELL = (5.0, 10.0, 10.0)  # m
+INJECTOR = (10, 10)
+PRODUCERS = {"SW": (0, 0), "SE": (0, 19), "NW": (19, 0), "NE": (19, 19)}
+WELLS = (INJECTOR, *PRODUCERS.values())
+SECTIONS = ("SW to NE", "NW to SE")
+RATE = 100.0  # m³/day
+DAYS = 1000.0
+PERIODS = 10
+DATA = PERIODS * (2 * len(PRODUCERS) + 1) + len(SECTIONS) * SHAPE[0] * SHAPE[2]
+
+
+class Survey(NamedTuple):
+    """The data of one reservoir, by kind."""
+
+    oil: Array  # (periods, producers) m³/day
+    liquid: Array  # (periods, producers) m³/day
+    pressure: Array  # (periods,) bar
+    velocity: Array  # (sections, layers, columns) m/s, as imaged after the flood
+
+
+class Forward:
+    """The data of a five-spot water-flood from each cell's share of sand, 0 to 1.
+
+    Fields `(..., 10, 20, 20)` or `(..., 4000)` give data `(..., 490)`, which `split` names.
+    """
+
+    def __init__(self) -> None:
+        self.flood = Flood(SHAPE, CELL, INJECTOR, list(PRODUCERS.values()), RATE, DAYS, PERIODS)
+        shale = float(rock.velocity(np.array(0.0), np.array(1.0)))
+        diagonal = float(np.hypot(CELL[1], CELL[2]))
+        self.tomography = Tomography((SHAPE[0], SHAPE[2]), (CELL[0], diagonal), shale)
+
+    def __call__(self, sand: ArrayLike) -> Array:
+        fields = np.asarray(sand, dtype=float)
+        if fields.shape[-3:] == SHAPE:
+            fields = fields.reshape(*fields.shape[:-3], -1)
+        if fields.shape[-1:] != (np.prod(SHAPE),) or not np.all((fields >= 0) & (fields <= 1)):
+            raise ValueError(f"Give each cell's share of sand, 0 to 1, on a grid of shape {SHAPE}.")
+        surveys = [self._survey(field) for field in fields.reshape(-1, *SHAPE)]
+        data = [np.concatenate([part.ravel() for part in survey]) for survey in surveys]
+        return np.reshape(data, (*fields.shape[:-1], -1))
+
+    @staticmethod
+    def split(data: Array) -> Survey:
+        rates = PERIODS * len(PRODUCERS)
+        oil, liquid, pressure, velocity = np.split(data, np.cumsum([rates, rates, PERIODS]))
+        images = velocity.reshape(len(SECTIONS), SHAPE[0], -1)
+        return Survey(oil.reshape(PERIODS, -1), liquid.reshape(PERIODS, -1), pressure, images)
+
+    def _survey(self, sand: Array) -> Survey:
+        production = self.flood(rock.porosity(sand), rock.permeability(sand))
+        velocity = rock.velocity(sand, production.water)
+        along = np.arange(SHAPE[2])
+        sections = velocity[:, along, along], velocity[:, along[::-1], along]
+        images = np.array([self.tomography(section) for section in sections])
+        return Survey(production.oil, production.liquid, production.pressure, images)

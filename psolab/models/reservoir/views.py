@@ -1,0 +1,110 @@
+"""Charts of a history match: production, crosswell images, and slices of the reservoir."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from psolab import charts
+from psolab.arrays import Array
+from psolab.charts import Axis, Chart, Layer, Line, Points, Raster
+from psolab.inverse.views import Findings
+from psolab.models.reservoir.forward import (
+    CELL,
+    DAYS,
+    PERIODS,
+    PRODUCERS,
+    SECTIONS,
+    SHAPE,
+    WELLS,
+    Forward,
+)
+from psolab.models.scenarios import views as shared
+
+if TYPE_CHECKING:
+    from psolab.models.reservoir.matching import Reservoir
+
+_MODELS_IN_A_MAP = 400
+_MARKERS = ("circle", "square", "diamond", "triangle-up")
+_WELL_COLOURS = (charts.SERIES[0], charts.SERIES[1], charts.SERIES[5], charts.SERIES[6])
+
+
+def production_charts(problem: Reservoir, findings: Findings) -> list[Chart]:
+    """Oil rates, liquid rates and the injection pressure: data as points, the best as lines."""
+    days = DAYS / PERIODS * np.arange(1, PERIODS + 1)
+    data = Forward.split(problem.data)
+    best = None if findings.best is None else Forward.split(problem.prediction(findings.best))
+    time = Axis("Time (days)", limits=(0, 1.04 * DAYS))
+    shown = []
+    for kind in ("oil", "liquid"):
+        layers: list[Layer] = []
+        for well, name in enumerate(PRODUCERS):
+            colour, rates = _WELL_COLOURS[well], getattr(data, kind)[:, well]
+            layers.append(Points(days, rates, colour, name, marker=_MARKERS[well]))
+            if best is not None:
+                layers.append(Line(days, getattr(best, kind)[:, well], colour))
+        title = f"{kind.capitalize()}: data" + (" and best model" if best else "")
+        shown.append(Chart(title, time, Axis("Rate (m³/day)"), layers))
+    layers = [Points(days, data.pressure, charts.DATA, "data")]
+    if best is not None:
+        layers.append(Line(days, best.pressure, charts.BEST, "best model"))
+    return [*shown, Chart("Injection pressure", time, Axis("Above producers (bar)"), layers)]
+
+
+def image_charts(problem: Reservoir, findings: Findings) -> list[Chart]:
+    """The tomogram of the option "section" (0 or 1), observed and from the best model."""
+    section = findings.options.get("section", 0)
+    observed = Forward.split(problem.data).velocity
+    low, high = np.percentile(observed, [2, 98]).round(-2)
+    predicted = np.nan * observed
+    if findings.best is not None:
+        predicted = Forward.split(problem.prediction(findings.best)).velocity
+    extent = (0, SHAPE[2] * float(np.hypot(*CELL[1:])), 0, SHAPE[0] * CELL[0])
+    return [
+        Chart(
+            f"Crosswell image: {name}",
+            Axis(f"{SECTIONS[section]} (m)"),
+            Axis("Depth below top (m)", reverse=True),
+            [Raster(images[section], extent, "Velocity (m/s)", limits=(low, high))],
+        )
+        for name, images in (("data", observed), ("best model", predicted))
+    ]
+
+
+def slices(problem: Reservoir, findings: Findings) -> list[Chart]:
+    """Maps of the option "layer", counted from 1 at the top."""
+    layer = findings.options.get("layer", SHAPE[0] // 2)
+
+    def in_layer(fields: Array) -> Array:
+        return fields.reshape(*fields.shape[:-1], *SHAPE)[..., layer - 1, :, :]
+
+    best = mean = spread = chance = np.full(SHAPE[1:], np.nan)
+    if findings.best is not None:
+        best = in_layer(problem.expand(findings.best))
+    if findings.ensemble is not None:
+        few = findings.ensemble.thinned(_MODELS_IN_A_MAP)
+        sand = in_layer(problem.expand(few.models))
+        mean, spread = few.mean(lambda _: sand), few.iqr(lambda _: sand)
+        chance = few.probability(lambda _: sand, above=0.5)
+    shown = [
+        _map(f"Best model, layer {layer}", best, "Share of sand"),
+        _map(shared.titled("E-type", findings), mean, "Mean share of sand"),
+        _map(shared.titled("IQR", findings), spread, "Interquartile range", spread=True),
+        _map(shared.titled("P(sand)", findings), chance, "Probability of sand"),
+    ]
+    if (truth := problem.full.truth) is not None:
+        shown.insert(0, _map(f"Truth, layer {layer}", in_layer(truth), "Share of sand"))
+    return shown
+
+
+def _map(title: str, values: Array, label: str, spread: bool = False) -> Chart:
+    extent = (0, SHAPE[2] * CELL[2], 0, SHAPE[1] * CELL[1])
+    colours = shared.SPREAD_COLOURS if spread else shared.ROCK_COLOURS
+    north, east = ((np.array(WELLS) + 0.5) * CELL[1:]).T
+    layers: list[Layer] = [
+        Raster(values, extent, label, colours=colours, limits=(0, 0.5 if spread else 1)),
+        *shared.well_marks(east[:1], north[:1], "triangle-down"),
+        *shared.well_marks(east[1:], north[1:]),
+    ]
+    return Chart(title, Axis("East (m)"), Axis("North (m)"), layers, equal=True)
