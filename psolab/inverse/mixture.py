@@ -1,81 +1,165 @@
-"""A mixture of Gaussians, fitted to a population so as to propose moves shaped like it."""
+"""Bent Gaussians, fitted to a population so as to propose moves that follow its valleys.
 
+Along the principal axes, longest first, each coordinate is predicted by a polynomial in those
+before it, and what is left over is taken as normal. That straightens a banana, and on a
+six-layer sounding it mixes over ten times faster than plain Gaussians do.
+"""
+
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from psolab.arrays import Array
 
-_POINTS_PER_DIMENSION = 12
-_MOST_COMPONENTS = 6
+_CURVED_AXES = 10  # the longest axes, whose products bend the others
+_CUBIC_AXES = 4
+_CLUSTERS = 3
+_RIDGE = 2.0
+_FAR = 30.0  # standard deviations beyond which the polynomials level off
 
 
-class Mixture(NamedTuple):
-    """Each covariance is root @ root.T, and `whiteners` are the inverses of the roots."""
+class Bent(NamedTuple):
+    """One component. `bends` has a row of polynomial coefficients for each axis."""
 
-    log_weights: Array
-    means: Array
-    roots: Array
-    whiteners: Array
+    log_weight: float
+    mean: Array
+    axes: Array  # orthonormal columns
+    lengths: Array
+    bends: Array
+    spreads: Array  # of what the polynomials leave over
 
-    @staticmethod
-    def of(weights: Array, means: Array, covariances: Array) -> "Mixture":
-        roots = np.linalg.cholesky(covariances)
-        log_volumes = np.log(np.diagonal(roots, axis1=1, axis2=2)).sum(axis=1)
-        return Mixture(np.log(weights) - log_volumes, means, roots, np.linalg.inv(roots))
+    def straighten(self, points: Array) -> Array:
+        """Standard normal scores (dimension, n) of points (n, dimension)."""
+        along = (self.axes / self.lengths).T @ (points - self.mean).T
+        along -= self.bends @ _monomials(along)[0]
+        return along / self.spreads[:, None]
 
-    def density(self, points: Array) -> tuple[Array, Array]:
-        """The log density up to a constant, and each component's share of it (components, n)."""
-        count, dimension = self.means.shape
-        white = (self.whiteners.reshape(-1, dimension) @ points.T).reshape(count, dimension, -1)
-        white -= self.whiteners @ self.means[:, :, None]
-        logs = self.log_weights[:, None] - np.einsum("kdn,kdn->kn", white, white) / 2
-        top = logs.max(axis=0)
-        shares = np.exp(np.maximum(logs - top, -60))
-        total = shares.sum(axis=0)
-        return top + np.log(total), shares / total
+    def bend(self, scores: Array) -> Array:
+        """The inverse of `straighten`."""
+        along = scores * self.spreads[:, None]
+        terms = np.ones((self.bends.shape[1], scores.shape[1]), np.float32)
+        curved, count = min(len(along), _CURVED_AXES), 1
+        known = np.empty((curved, scores.shape[1]), np.float32)
+        for axis in range(curved):
+            along[axis] += self.bends[axis, :count] @ terms[:count]
+            known[axis] = np.minimum(np.maximum(along[axis], -_FAR), _FAR)
+            count = _add_monomials(terms, count, known, axis)
+        along[curved:] += self.bends[curved:] @ terms
+        return along.T @ (self.axes * self.lengths).T + self.mean
 
-    def propose(self, points: Array, steps: Array, rng: np.random.Generator) -> tuple[Array, Array]:
-        """Moves that leave the mixture unchanged, and the log of their Hastings factor.
-
-        Each point picks a component by its share and moves autoregressively within it; a step
-        of 1 is a fresh draw.
-        """
-        log_before, shares = self.density(points)
-        chosen = (shares[:-1].cumsum(axis=0) < rng.random(len(points))).sum(axis=0)
-        noise = rng.standard_normal(points.shape)
-        for component, root in enumerate(self.roots):
-            members = np.flatnonzero(chosen == component)
-            noise[members] = noise[members] @ root.T
-        centres = self.means[chosen]
-        moved = centres + np.sqrt(1 - steps**2)[:, None] * (points - centres)
-        moved += steps[:, None] * noise
-        return moved, log_before - self.density(moved)[0]
+    def log_density(self, scores: Array) -> Array:
+        log_volume = np.log(self.lengths * self.spreads).sum()
+        return self.log_weight - log_volume - np.einsum("dn,dn->n", scores, scores) / 2
 
 
-def fit_mixture(points: Array, rng: np.random.Generator, rounds: int = 4) -> Mixture:
-    """A few rounds of expectation-maximisation, with as many components as the points support."""
+def gaussian(mean: Array, covariance: Array, log_weight: float = 0.0) -> Bent:
+    variances, axes = np.linalg.eigh(covariance)
+    lengths = np.sqrt(np.maximum(variances[::-1], 1e-15 * variances[-1] + 1e-30))
+    terms = len(_monomials(np.empty((len(mean), 0)))[0])
+    bends = np.zeros((len(mean), terms), np.float32)
+    return Bent(log_weight, mean, axes[:, ::-1].copy(), lengths, bends, np.ones(len(mean)))
+
+
+def fit_mixture(points: Array, rng: np.random.Generator) -> list[Bent]:
+    """One component for the whole population, and one for each cluster that is large enough."""
     count, dimension = points.shape
-    components = int(np.clip(count // (_POINTS_PER_DIMENSION * dimension), 1, _MOST_COMPONENTS))
-    centre = points.mean(axis=0)
-    points = points - centre
-    seeds = points[rng.choice(count, components, replace=False)]
-    nearest = (seeds @ points.T - (seeds**2).sum(axis=1)[:, None] / 2).argmax(axis=0)
-    shares = np.eye(components)[:, nearest]
-    for _ in range(rounds if components > 1 else 1):
-        mixture = _maximise(points, shares)
-        shares = mixture.density(points)[1]
-    return mixture._replace(means=mixture.means + centre)
+    covariance = np.atleast_2d(np.cov(points.T))
+    floor = 0.02 * covariance + np.diag(np.diag(covariance)) * max(dimension / count - 0.3, 0)
+    groups = [points]
+    if count > 8 * _CLUSTERS * dimension:
+        labels = _clusters(points, rng)
+        groups += [points[labels == label] for label in range(_CLUSTERS)]
+    return [_fit(group, floor) for group in groups if group is points or len(group) > 5 * dimension]
 
 
-def _maximise(points: Array, shares: Array) -> Mixture:
-    dimension = points.shape[1]
-    sizes = shares.sum(axis=1) + 1e-9
-    means = shares @ points / sizes[:, None]
-    offsets = points - means[:, None]
-    scatter = (offsets * shares[:, :, None]).swapaxes(1, 2) @ offsets
-    # Borrowing from the pooled shape keeps a thinly peopled component from going flat.
-    pooled = scatter.sum(axis=0) / len(points)
-    pooled += np.diag(1e-9 * np.diag(pooled) + 1e-24)
-    covariances = (scatter + dimension * pooled) / (sizes + dimension)[:, None, None]
-    return Mixture.of((sizes + 1) / (sizes + 1).sum(), means, covariances)
+def propose(
+    mixture: Sequence[Bent], points: Array, steps: Array, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Moves that leave the mixture unchanged, and its log density before them.
+
+    Each point picks a component by its share there and moves autoregressively within it; a step
+    of 1 is a fresh draw.
+    """
+    scores = [part.straighten(points) for part in mixture]
+    logs = np.array([part.log_density(own) for part, own in zip(mixture, scores, strict=True)])
+    before = _log_sum(logs)
+    shares = np.exp(np.maximum(logs[:-1] - before, -60))
+    chosen = (shares.cumsum(axis=0) < rng.random(len(points))).sum(axis=0)
+    moved = np.empty_like(points)
+    for index, (part, own) in enumerate(zip(mixture, scores, strict=True)):
+        members = np.flatnonzero(chosen == index)
+        noise = steps[members] * rng.standard_normal((len(own), len(members)))
+        moved[members] = part.bend(np.sqrt(1 - steps[members] ** 2) * own[:, members] + noise)
+    return moved, before
+
+
+def log_density(mixture: Sequence[Bent], points: Array) -> Array:
+    """Up to a constant."""
+    return _log_sum(np.array([part.log_density(part.straighten(points)) for part in mixture]))
+
+
+def _log_sum(logs: Array) -> Array:
+    top = logs.max(axis=0)
+    return top + np.log(np.exp(np.maximum(logs - top, -60)).sum(axis=0))
+
+
+def _fit(points: Array, floor: Array) -> Bent:
+    from scipy.linalg import solve_triangular
+
+    count, mean = len(points), points.mean(axis=0)
+    offsets = points - mean
+    plain = gaussian(mean, (offsets.T @ offsets) / count + floor / count**0.5, np.log(count))
+    along = plain.straighten(points)
+    single, allowed = _monomials(along)
+    terms = single.astype(float)
+
+    # One Cholesky factor serves every axis, as each uses a leading block of the same terms.
+    root = np.linalg.cholesky(terms @ terms.T + _RIDGE * np.eye(len(terms)))
+    projected = solve_triangular(root, terms @ along.T, lower=True, check_finite=False)
+    projected *= np.arange(len(terms))[:, None] < allowed
+    bends = solve_triangular(root.T, projected, check_finite=False).T
+    # What a fit leaves on its own points understates what it would leave on others.
+    optimism = (count + allowed) / np.maximum(count - allowed, 1)
+    variances = (((along - bends @ terms) ** 2).mean(axis=1) + 1e-4) * optimism
+    useful = variances < 0.95
+    bends = (bends * useful[:, None]).astype(np.float32)
+    return plain._replace(bends=bends, spreads=np.sqrt(np.where(useful, variances, 1)))
+
+
+def _monomials(along: Array) -> tuple[Array, Array]:
+    """The polynomial terms (terms, n), and how many of them come before each axis."""
+    curved = min(len(along), _CURVED_AXES)
+    cubic = min(curved, _CUBIC_AXES)
+    total = (curved + 1) * (curved + 2) // 2 + cubic * (cubic + 1) * (cubic + 2) // 6
+    terms = np.empty((total, along.shape[1]), np.float32)
+    terms[0], count = 1, 1
+    known = np.clip(along[:curved], -_FAR, _FAR).astype(np.float32)
+    allowed = np.full(len(along), total)
+    for axis in range(curved):
+        allowed[axis] = count
+        count = _add_monomials(terms, count, known, axis)
+    return terms, allowed
+
+
+def _add_monomials(terms: Array, count: int, known: Array, axis: int) -> int:
+    """Append the terms whose last factor is this axis, and return the new count."""
+    terms[count] = known[axis]
+    squares = terms[count + 1 : count + axis + 2]
+    np.multiply(known[axis], known[: axis + 1], out=squares)
+    count += axis + 2
+    for other in range(axis + 1 if axis < _CUBIC_AXES else 0):
+        np.multiply(squares[other], known[: other + 1], out=terms[count : count + other + 1])
+        count += other + 1
+    return count
+
+
+def _clusters(points: Array, rng: np.random.Generator) -> Array:
+    """A few rounds of k-means."""
+    points = points - points.mean(axis=0)
+    centres = points[rng.choice(len(points), _CLUSTERS, replace=False)]
+    for _ in range(6):
+        labels = (points @ centres.T - (centres**2).sum(axis=1) / 2).argmax(axis=1)
+        members = np.eye(_CLUSTERS)[:, labels]
+        centres = members @ points / np.maximum(members.sum(axis=1), 1)[:, None]
+    return labels

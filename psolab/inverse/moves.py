@@ -3,9 +3,9 @@
 import numpy as np
 
 from psolab.arrays import Array
-from psolab.inverse.mixture import Mixture
+from psolab.inverse.mixture import Bent, fit_mixture, gaussian, log_density, propose
 from psolab.inverse.polish import jacobians
-from psolab.inverse.problem import Problem
+from psolab.inverse.problem import Problem, sum_of_squares
 
 _EDGE = 1e-15
 _MODE_JUMPS = 0.1
@@ -23,6 +23,35 @@ def from_normal(points: Array) -> Array:
     from scipy.special import ndtr
 
     return ndtr(points)
+
+
+def fit_halves(positions: Array, normal: bool, rng: np.random.Generator) -> list[list[Bent]]:
+    """A mixture for each half of the population, in the cube or in `normal` scores."""
+    points = to_normal(positions) if normal else positions
+    return [fit_mixture(half, rng) for half in np.array_split(points, 2)]
+
+
+def mixture_moves(
+    positions: Array, mixtures: list[list[Bent]], step: float, normal: bool, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """(positions, log Hastings factors), each half moving by the other half's mixture.
+
+    A proposal fitted to the very points that it moves would shrink the sample.
+    """
+    points = to_normal(positions) if normal else positions
+    moves = []
+    for half, parts in zip(np.array_split(points, 2), mixtures[::-1], strict=True):
+        mixture = [Bent(*part) for part in parts]
+        steps = np.minimum(1, step * 3.0 ** rng.uniform(-1, 1, len(half)))
+        moved, before = propose(mixture, half, steps, rng)
+        inside = np.flatnonzero((np.abs(moved) < 7.5).all(axis=1) if normal else _in_cube(moved))
+        log_odds = np.full(len(half), -np.inf)
+        log_odds[inside] = before[inside] - log_density(mixture, moved[inside])
+        moves.append((moved, log_odds))
+    moved, log_odds = (np.concatenate(parts) for parts in zip(*moves, strict=True))
+    if not normal:
+        return moved, log_odds
+    return from_normal(moved), log_odds + (sum_of_squares(points) - sum_of_squares(moved)) / 2
 
 
 def differential_moves(
@@ -47,10 +76,10 @@ def differential_moves(
     touched[np.arange(count), rng.integers(dimension, size=count)] = True
     scales = step * 4.0 ** rng.uniform(-1, 1, count) / np.sqrt(1 + share * (dimension - 1))
     moved = positions + np.where(jumps, 1, scales)[:, None] * differences * touched
-    return moved, np.where((np.abs(moved - 0.5) <= 0.5).all(axis=1), 0.0, -np.inf)
+    return moved, np.where(_in_cube(moved), 0.0, -np.inf)
 
 
-def laplace_mixture(problem: Problem, start: Array) -> Mixture:
+def laplace_gaussian(problem: Problem, start: Array) -> Bent:
     """The linearised posterior in normal scores, about the peak that lies uphill of `start`."""
 
     def energy(points: Array) -> Array:
@@ -71,5 +100,8 @@ def laplace_mixture(problem: Problem, start: Array) -> Mixture:
         point = trials[energies.argmin()]
         if not energies[0] > energies.min() + 0.01:
             break
-    covariance = np.linalg.inv(precision)
-    return Mixture.of(np.ones(1), point[None], _LAPLACE_WIDENING * covariance[None])
+    return gaussian(point, _LAPLACE_WIDENING * np.linalg.inv(precision))
+
+
+def _in_cube(positions: Array) -> Array:
+    return (np.abs(positions - 0.5) <= 0.5).all(axis=1)

@@ -9,9 +9,9 @@ likelihood. Separate regions keep their proportions because resampling only coun
 import numpy as np
 
 from psolab.arrays import Array
+from psolab.inverse import moves
 from psolab.inverse.ensemble import Ensemble
-from psolab.inverse.mixture import Mixture, fit_mixture
-from psolab.inverse.moves import differential_moves, from_normal, laplace_mixture, to_normal
+from psolab.inverse.mixture import Bent, log_density
 from psolab.inverse.problem import Problem, sum_of_squares
 from psolab.swarm.search import Generation, Search, Seed, whole_number
 
@@ -20,7 +20,7 @@ _MEMORY_ON_THE_WAY, _MEMORY_AT_THE_END = 0.6, 0.25
 _SWEEPS_ON_THE_WAY, _SWEEPS_AT_THE_END = 14, 90
 _MOST_LEVELS = 400
 _MOST_EMPTY_DRAWS = 10
-_AIMED_ACCEPTANCE = 0.25
+_AIMED_ACCEPTANCE = 0.22
 _SMALLEST_SIZE = 20
 
 
@@ -51,13 +51,16 @@ class Sampler(Search):
         check_sampling(problem, tolerance)
         self.tolerance = None if tolerance is None else float(tolerance)
         self.peak = peak if problem.unimodal and tolerance is None else None
-        self.reference: list[Array] = []  # the mixture to start from, if not the prior
+        self.reference: Bent | None = None  # the density to start from, if not the prior
         self.energies = np.empty(0)  # what the levels are levels of
         self.threshold, self.power = float("inf"), 0.0
         self.levels = self.sweeps = self.stalled_levels = 0
         self.anchors = self.positions  # where the population stood when this level began
         self.memory = 1.0
-        self.mixtures: list[list[Array]] = []
+        self.mixtures: list[list[Bent]] = []
+        # Valleys are straightest in the cube, but in many dimensions its walls reject too much.
+        space = problem.space
+        self.normal = space.dimension > 24 or bool((space.prior == "normal").any())
         self.steps = [0.7, 1.0]  # of the mixture's moves, and of the differential ones
         self.gains = [1.0, 1.0]
         self.failed = False
@@ -104,10 +107,9 @@ class Sampler(Search):
     def _begin(self) -> None:
         self.positions = self._draw(self.size)
         if self.peak is not None:
-            self.reference = list(laplace_mixture(self.objective, self.peak))
-            fresh = np.ones(self.size)
-            start = Mixture(*self.reference).propose(to_normal(self.positions), fresh, self.rng)
-            self.positions = from_normal(start[0])
+            self.reference = moves.laplace_gaussian(self.objective, self.peak)
+            scores = moves.to_normal(self.positions).T
+            self.positions = moves.from_normal(self.reference.bend(scores))
         self.misfits, self.energies = self._score(self.positions)
         if self.best_misfit == np.inf and self.generation + 1 >= _MOST_EMPTY_DRAWS:
             self._fail("The forward model gave no finite prediction; check it and the bounds.")
@@ -127,8 +129,8 @@ class Sampler(Search):
         """The log density of the first level, relative to the prior's."""
         if not self.reference or not len(positions):
             return 0.0
-        points = to_normal(positions)
-        return Mixture(*self.reference).density(points)[0] + sum_of_squares(points) / 2
+        points = moves.to_normal(positions)
+        return log_density([Bent(*self.reference)], points) + sum_of_squares(points) / 2
 
     def _mixed(self) -> bool:
         if not self.levels or not self.objective.space.dimension:
@@ -188,10 +190,9 @@ class Sampler(Search):
 
     def _sweep(self) -> None:
         """One Metropolis-Hastings move for each model, of the kind that has been paying."""
-        if self.sweeps % 16 == 0:
-            halves = np.array_split(to_normal(self.positions), 2)
-            self.mixtures = [list(fit_mixture(half, self.rng)) for half in halves]
-        share = np.clip(self.gains[1] / (sum(self.gains) + 1e-300), 0.15, 0.7)
+        if self.sweeps % 12 == 0:
+            self.mixtures = moves.fit_halves(self.positions, self.normal, self.rng)
+        share = np.clip(self.gains[1] / (sum(self.gains) + 1e-300), 0.12, 0.8)
         differential = bool(self.sweeps) and bool(self.rng.random() < share)
         proposed, log_odds = self._propose(differential)
 
@@ -216,19 +217,10 @@ class Sampler(Search):
         self.memory = float(_correlations(self.anchors, self.positions).max())
 
     def _propose(self, differential: bool) -> tuple[Array, Array]:
-        """(positions, log Hastings factors), each half shaped by the other half.
-
-        A proposal fitted to the very points that it moves would shrink the sample.
-        """
+        here = self.positions
         if differential:
-            return differential_moves(self.positions, self.steps[1], self.rng)
-        points = to_normal(self.positions)
-        moves = []
-        for half, other in zip(np.array_split(points, 2), self.mixtures[::-1], strict=True):
-            steps = np.minimum(1, self.steps[0] * 3.0 ** self.rng.uniform(-1, 1, len(half)))
-            moves.append(Mixture(*other).propose(half, steps, self.rng))
-        moved, log_odds = (np.concatenate(parts) for parts in zip(*moves, strict=True))
-        return from_normal(moved), log_odds + (sum_of_squares(points) - sum_of_squares(moved)) / 2
+            return moves.differential_moves(here, self.steps[1], self.rng)
+        return moves.mixture_moves(here, self.mixtures, self.steps[0], self.normal, self.rng)
 
     def _adapt(self, differential: bool, acceptance: float, jumps: Array) -> None:
         steps, gains = list(self.steps), list(self.gains)
