@@ -48,7 +48,9 @@ class Kind:
     """How one kind of data is read and becomes a problem.
 
     The calls are `read(source, columns=..., units=..., **read_options)` and
-    `problem(reading, **problem_options)`.
+    `problem(reading, **problem_options)`. Where a file can hold several sets of data, `read_all`
+    returns them all (it takes the read options but the first, which picks one), and `compare`
+    turns their runs, by name, into something with a `.chart()` and a `.table()`.
     """
 
     summary: str
@@ -57,6 +59,8 @@ class Kind:
     read_options: Sequence[Option]
     problem: Callable[..., "Problem"]
     problem_options: Sequence[Option]
+    read_all: Callable[..., Sequence[Reading]] | None = None
+    compare: Callable[..., Any] | None = None
 
 
 def kind(name: str) -> Kind:

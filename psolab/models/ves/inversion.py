@@ -1,6 +1,9 @@
 """A sounding as an inverse problem."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,46 +12,86 @@ from psolab.arrays import Array
 from psolab.charts import Chart
 from psolab.inverse.ensemble import Ensemble
 from psolab.inverse.problem import Problem
-from psolab.inverse.quantity import Quantity, interval, rounded
 from psolab.inverse.recipe import rebuildable
 from psolab.inverse.views import Findings
-from psolab.models.ves import views
+from psolab.models.ves import appraisal, verdict, views
 from psolab.models.ves.forward import Forward
-from psolab.models.ves.layering import split, tops
+from psolab.models.ves.parameters import MOST_LAYERS, Parameters, chosen_bounds, proposed_bounds
+from psolab.models.ves.quantities import quantities
+from psolab.models.ves.segments import find_jumps, joining_factors, segment_numbers
 from psolab.swarm.search import whole_number
 
-SALT_WATER = "salt_water_depth"
+SHIFTS = ("none", "apply", "estimate")
+MOST_READINGS = 2000
+
+
+@dataclass(frozen=True)
+class Readings:
+    """All of a sounding's readings as recorded, with those that are `used` marked."""
+
+    ab2: Array
+    mn2: Array
+    rhoa: Array
+    errors: Array
+    used: Array
+
+    def in_use(self) -> tuple[Array, Array, Array]:
+        """AB/2, MN/2 and apparent resistivity."""
+        return self.ab2[self.used], self.mn2[self.used], self.rhoa[self.used]
 
 
 class SoundingProblem(Problem):
+    """`survey`, `data` and `segments` cover the readings that are used, and no others."""
+
     title = "Vertical electrical sounding"
 
     def __init__(
-        self, survey: Forward, rhoa: Array, errors: Array, bounds: Array, cutoff: float
+        self, readings: Readings, parameters: Parameters, shifts: str, cutoff: float
     ) -> None:
-        self.survey, self.cutoff = survey, cutoff
-        self.layers = layers = (len(bounds) + 1) // 2
+        self.readings, self.parameters = readings, parameters
+        self.shifts, self.cutoff, self.layers = shifts, cutoff, parameters.layers
+        ab2, mn2, rhoa = readings.in_use()
+        self.survey = Forward(ab2, mn2)
+        self.segments = segment_numbers(mn2)
+        self.jumps = find_jumps(ab2, mn2, rhoa)
+        self.applied = np.ones(len(self.jumps) + 1)  # the factor on each segment's readings
+        if shifts == "apply":
+            self.applied = joining_factors(ab2, mn2, rhoa)
+        data = rhoa * self.applied[self.segments]
         super().__init__(
-            partial(_apparent_resistivity, survey),
-            rhoa,
-            bounds,
-            errors=errors * rhoa,
-            names=[f"rho{i + 1}" for i in range(layers)] + [f"h{i + 1}" for i in range(layers - 1)],
-            units=["ohm-m"] * layers + ["m"] * (layers - 1),
+            partial(_apparent_resistivity, self.survey, parameters, self.segments),
+            data,
+            parameters.bounds,
+            errors=readings.errors[readings.used] * data,
+            names=parameters.names,
+            units=parameters.units,
             batch=True,
             log=True,
             relative=True,
-            quantities=_quantities(layers, cutoff),
+            penalty=parameters.missed_boreholes if parameters.boreholes else None,
+            quantities=quantities(parameters, cutoff),
         )
 
+    @property
+    def reach(self) -> tuple[float, float]:
+        """The depths, in metres, between which the spacings can tell layers apart."""
+        drilled = [1.2 * deepest for _, deepest in self.parameters.boreholes.values()]
+        return self.survey.ab2.min() / 3, max([self.survey.ab2.max() / 2, *drilled])
+
     def label(self, parameter: int) -> str:
-        if parameter < self.layers:
-            return f"Resistivity of layer {parameter + 1}"
-        return f"Thickness of layer {parameter - self.layers + 1}"
+        return self.parameters.labels[parameter]
 
     def data_table(self) -> dict[str, Array]:
-        survey = self.survey
-        return {"AB/2 (m)": survey.ab2, "MN/2 (m)": survey.mn2, "ρa (ohm-m)": self.data}
+        readings = self.readings
+        table = {"AB/2 (m)": readings.ab2, "MN/2 (m)": readings.mn2, "ρa (ohm-m)": readings.rhoa}
+        if self.shifts == "apply":
+            table["ρa, shifted (ohm-m)"] = np.full(len(readings.rhoa), np.nan)
+            table["ρa, shifted (ohm-m)"][readings.used] = self.data
+        if np.ptp(readings.errors):
+            table["Error (%)"] = 100 * readings.errors
+        if not readings.used.all():
+            table["Used"] = readings.used.astype(int)
+        return table
 
     def data_charts(self, findings: Findings) -> list[Chart]:
         return [views.sounding_chart(self, findings)]
@@ -56,22 +99,23 @@ class SoundingProblem(Problem):
     def model_charts(self, findings: Findings) -> list[Chart]:
         return [views.depth_chart(self, findings)]
 
+    def appraisal_charts(self, findings: Findings) -> list[Chart]:
+        return [views.probability_chart(self, findings), views.cutoff_chart(self, findings)]
+
     def conclusion(self, ensemble: Ensemble) -> str:
-        salty = f"ground under {rounded(self.cutoff)} ohm-m"
-        absent = float(ensemble.share_absent(SALT_WATER))
-        if absent > 0.995:
-            return f"The models that fit show no salt water ({salty})."
-        low, middle, high = ensemble.percentiles([5, 50, 95], SALT_WATER)
-        depths = f"{interval(low, high, 'm')} deep (5 to 95%; median {rounded(middle, 2)} m)"
-        if absent < 0.005:
-            return f"The salt water ({salty}) starts {depths}."
-        return (
-            f"{absent:.0%} of the models that fit have no salt water ({salty}); "
-            f"in the rest it starts {depths}."
-        )
+        return verdict.conclusion(self, ensemble)
 
     def assumptions(self) -> list[str]:
-        return [f"{self.layers} flat, uniform layer" + "s" * (self.layers > 1)]
+        return verdict.assumptions(self)
+
+    def cautions(self, ensemble: Ensemble) -> list[str]:
+        return verdict.cautions(self, ensemble)
+
+    def tables(self, ensemble: Ensemble) -> dict[str, dict[str, Array]]:
+        return {
+            "resistivity by depth": appraisal.depth_table(self, ensemble),
+            "well-resolved products": appraisal.products_table(self, ensemble),
+        }
 
 
 @rebuildable
@@ -81,63 +125,80 @@ def problem(
     rhoa: ArrayLike,
     *,
     layers: int = 4,
-    bounds: ArrayLike | None = None,
+    bounds: ArrayLike | Mapping[str, Any] | None = None,
     errors: ArrayLike = 0.03,
     cutoff: float = 10.0,
+    leave_out: Sequence[int] = (),
+    shifts: str = "none",
+    boreholes: Sequence[Sequence[float]] = (),
 ) -> SoundingProblem:
     """Find layers from apparent resistivities `rhoa` (ohm-m) at half-spacings in metres.
 
     A model is the resistivities, top down, then the thicknesses. The search is logarithmic,
-    within `bounds` that by default are proposed from the data. `errors` are fractions of the
-    readings. Ground under `cutoff` ohm-m counts as salt water.
+    within `bounds` that by default are proposed from the data; `{"rho2": (5, 50), "h1": 2}`
+    narrows one and fixes another. `errors` are fractions of the readings. Ground under `cutoff`
+    ohm-m counts as salt water. `leave_out` holds indices of readings.
+
+    `shifts` treats the jumps where MN changes: "apply" joins the segments beforehand, and
+    "estimate" adds a factor for each but the last to the model. Each of `boreholes` is (layer,
+    least depth, greatest depth) of a layer's base, counted from 1; that depth then stands in the
+    model in place of the layer's thickness.
     """
-    survey, readings = Forward(ab2, mn2), np.asarray(rhoa, float)
+    readings = _checked_readings(ab2, mn2, rhoa, errors, leave_out)
     layers = whole_number(layers, "layers")
-    if readings.shape != survey.ab2.shape or not (readings > 0).all():
-        raise ValueError(
-            f"rhoa must be positive and have shape {survey.ab2.shape}, as ab2 has; got shape "
-            f"{readings.shape} with {np.count_nonzero(~(readings > 0))} that are not positive."
-        )
-    box = (
-        proposed_bounds(survey.ab2, readings, layers) if bounds is None else np.array(bounds, float)
-    )
-    if box.shape != (2 * layers - 1, 2):
-        raise ValueError(
-            f"{layers} layers need bounds of shape {(2 * layers - 1, 2)}: resistivities, then "
-            f"thicknesses; got shape {box.shape}."
-        )
-    if not cutoff > 0:
+    if layers > MOST_LAYERS:
+        raise ValueError(f"No sounding resolves {layers} layers; use at most {MOST_LAYERS}.")
+    if not 0 < cutoff < np.inf:
         raise ValueError(f"The cut-off must be a positive resistivity; got {cutoff}.")
-    return SoundingProblem(survey, readings, np.asarray(errors, float), box, float(cutoff))
+    if shifts not in SHIFTS:
+        raise ValueError(f"shifts must be one of {', '.join(SHIFTS)}; got {shifts!r}.")
+
+    ab2, mn2, rhoa = readings.in_use()
+    joining = joining_factors(ab2, mn2, rhoa)
+    if shifts != "none":
+        rhoa = rhoa * joining[segment_numbers(mn2)]
+    box = chosen_bounds(proposed_bounds(ab2, rhoa, layers), bounds)
+    estimated = 1 / joining[:-1] if shifts == "estimate" else np.empty(0)
+    return SoundingProblem(readings, Parameters(box, boreholes, estimated), shifts, float(cutoff))
 
 
-def proposed_bounds(ab2: Array, rhoa: Array, layers: int) -> Array:
-    """True resistivities reach well beyond the apparent ones; depths stay within the spread."""
-    resistivity = (rhoa.min() / 20, rhoa.max() * 20)
-    thickness = (ab2.min() / 5, ab2.max() / 2)
-    return np.array([resistivity] * layers + [thickness] * (layers - 1))
+def _checked_readings(
+    ab2: ArrayLike,
+    mn2: ArrayLike | None,
+    rhoa: ArrayLike,
+    errors: ArrayLike,
+    leave_out: Sequence[int],
+) -> Readings:
+    if np.size(ab2) > MOST_READINGS:
+        raise ValueError(
+            f"A sounding can have at most {MOST_READINGS} readings; got {np.size(ab2)}. "
+            "Part the table into its soundings."
+        )
+    survey, values, fractions = Forward(ab2, mn2), np.array(rhoa, float), np.array(errors, float)
+    shape = survey.ab2.shape
+    wrong = np.count_nonzero(~((values > 0) & np.isfinite(values)))
+    if values.shape != shape or wrong:
+        raise ValueError(
+            f"rhoa must be positive and have shape {shape}, as ab2 has; got shape "
+            f"{values.shape} with {wrong} that are not positive."
+        )
+    if fractions.shape not in ((), shape) or not np.all((fractions > 0) & np.isfinite(fractions)):
+        raise ValueError("The errors must be positive: one for all readings, or one for each.")
+    used = ~np.isin(np.arange(len(values)), leave_out)
+    if np.count_nonzero(~used) != len(set(leave_out)):
+        raise ValueError(
+            f"leave_out takes indices from 0 to {len(used) - 1}; got {leave_out!r:.80}."
+        )
+    if not used.any():
+        raise ValueError("Every reading is left out; put some back.")
+    return Readings(survey.ab2, survey.mn2, values, np.broadcast_to(fractions, shape), used)
 
 
-def _apparent_resistivity(survey: Forward, models: Array) -> Array:
-    return survey(*split(models))
-
-
-def _quantities(layers: int, cutoff: float) -> dict[str, Quantity]:
-    salt = Quantity(
-        partial(_salt_water_depth, cutoff), "Depth to salt water", "m", absent="have none"
-    )
-    depths = {
-        f"depth{i}": Quantity(partial(_top, i), f"Depth to the base of layer {i}", "m", log=True)
-        for i in range(1, layers)
-    }
-    return {SALT_WATER: salt, **depths}
-
-
-def _top(layer: int, models: Array) -> Array:
-    return tops(models)[:, layer]
-
-
-def _salt_water_depth(cutoff: float, models: Array) -> Array:
-    salty = split(models)[0] < cutoff
-    first = tops(models)[np.arange(len(models)), salty.argmax(axis=1)]
-    return np.where(salty.any(axis=1), first, np.nan)
+def _apparent_resistivity(
+    survey: Forward, parameters: Parameters, segments: Array, models: Array
+) -> Array:
+    layered = parameters.layered(models)
+    predicted = survey(layered[..., : parameters.layers], layered[..., parameters.layers :])
+    if parameters.shifts:
+        predicted *= parameters.segment_factors(models)[..., segments]
+    return predicted

@@ -1,0 +1,115 @@
+"""What an ensemble of layered models says at each depth, and what it pins down."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from psolab.arrays import Array
+from psolab.inverse.ensemble import Ensemble
+from psolab.models.ves.layering import resistivity_at
+
+if TYPE_CHECKING:
+    from psolab.models.ves.inversion import SoundingProblem
+
+WELL_RESOLVED = 2.0  # the largest ratio of a 95th percentile to its 5th
+_MOST_MODELS = 2000
+_BINS = 20
+
+
+class Product(NamedTuple):
+    """A layer's conductance or transverse resistance, with its 5th, 50th and 95th percentile."""
+
+    name: str
+    label: str
+    unit: str
+    percentiles: Array
+
+
+def profiles(problem: SoundingProblem, ensemble: Ensemble, depths: Array) -> tuple[Array, Array]:
+    """Resistivities (n_models, n_depths) and the models' weights."""
+    few = ensemble.thinned(_MOST_MODELS)
+    return resistivity_at(problem.parameters.layered(few.models), depths), few.weights
+
+
+def probability_under_cutoff(problem: SoundingProblem, ensemble: Ensemble, depths: Array) -> Array:
+    values, weights = profiles(problem, ensemble, depths)
+    return weights @ (values < problem.cutoff)
+
+
+def probability_image(
+    problem: SoundingProblem, ensemble: Ensemble, depths: Array, edges: Array
+) -> Array:
+    """For each depth (rows), the share of the models in each bin of resistivity."""
+    values, weights = profiles(problem, ensemble, depths)
+    bins = np.clip(np.searchsorted(edges, values) - 1, 0, len(edges) - 2)
+    return np.array([np.bincount(column, weights, len(edges) - 1) for column in bins.T])
+
+
+def resistivity_percentiles(
+    problem: SoundingProblem, ensemble: Ensemble, depths: Array, percents: list[float]
+) -> Array:
+    """(n_percents, n_depths)."""
+    few = ensemble.thinned(_MOST_MODELS)
+    return few.percentiles(
+        percents, lambda models: resistivity_at(problem.parameters.layered(models), depths)
+    )
+
+
+def depth_table(problem: SoundingProblem, ensemble: Ensemble) -> dict[str, Array]:
+    depths = np.geomspace(*problem.reach, 40)
+    low, middle, high = resistivity_percentiles(problem, ensemble, depths, [5, 50, 95])
+    return {
+        "Depth (m)": depths,
+        "5% (ohm-m)": low,
+        "Median (ohm-m)": middle,
+        "95% (ohm-m)": high,
+        "Probability under the cut-off": probability_under_cutoff(problem, ensemble, depths),
+    }
+
+
+def resolved_products(problem: SoundingProblem, ensemble: Ensemble) -> list[Product]:
+    """For each layer, the tighter of h / ρ and h ρ, if the data pin it down.
+
+    A sounding sees a thin conductor only by its conductance, and a thin resistor only by its
+    transverse resistance, however loose the thickness and resistivity are on their own.
+    """
+    resolved = []
+    for layer in range(1, problem.layers):
+        pair = []
+        for name in (f"conductance{layer}", f"resistance{layer}"):
+            quantity = problem.quantities[name]
+            percentiles = ensemble.percentiles([5, 50, 95], name)
+            pair.append(Product(name, quantity.label, quantity.unit, percentiles))
+        tighter = min(pair, key=_spread)
+        if _spread(tighter) <= WELL_RESOLVED:
+            resolved.append(tighter)
+    return resolved
+
+
+def products_table(problem: SoundingProblem, ensemble: Ensemble) -> dict[str, Array]:
+    products = resolved_products(problem, ensemble)
+    low, middle, high = np.reshape([product.percentiles for product in products], (-1, 3)).T
+    titles = np.array([f"{product.label} ({product.unit})" for product in products], str)
+    return {"Quantity": titles, "5%": low, "Median": middle, "95%": high}
+
+
+def leaning(problem: SoundingProblem, ensemble: Ensemble) -> dict[int, list[str]]:
+    """The parameters whose spread a bound cuts off, each with "lower", "upper" or both.
+
+    A bound cuts a spread off if the models are at least half as dense there as anywhere.
+    """
+    positions = problem.space.to_positions(ensemble.models)
+    found = {}
+    for parameter, column in zip(np.flatnonzero(problem.space.free), positions.T, strict=True):
+        shares = np.histogram(column, _BINS, (0, 1), weights=ensemble.weights)[0]
+        ends = {"lower": shares[0], "upper": shares[-1]}
+        sides = [side for side, share in ends.items() if share >= shares.max() / 2]
+        if sides and not problem.names[parameter].startswith("depth"):  # boreholes are meant to
+            found[int(parameter)] = sides
+    return found
+
+
+def _spread(product: Product) -> float:
+    return float(product.percentiles[2] / product.percentiles[0])

@@ -1,0 +1,119 @@
+"""The fewest layers that fit a sounding."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from psolab import charts
+from psolab.charts import Axis, Chart, Line, Points
+from psolab.inverse.quantity import rounded
+from psolab.inverse.solve import prepare
+from psolab.models.ves.inversion import SoundingProblem, problem
+
+MOST_TRIED = 7
+_SIGNIFICANCE = 0.05
+
+
+class Trial(NamedTuple):
+    """The best misfit with so many layers, and the readings that its unknowns leave to spare."""
+
+    layers: int
+    misfit: float
+    spare: int
+
+
+@dataclass(frozen=True)
+class LayerCount:
+    """The best misfit for each number of layers, against the `noise` that the errors state."""
+
+    trials: tuple[Trial, ...]
+    readings: int
+    noise: float
+
+    @property
+    def layers(self) -> int:
+        """The fewest that fit within the errors, or that no more layers improve on."""
+        return self._chosen().layers
+
+    def sentence(self) -> str:
+        chosen = self._chosen()
+        count = f"{chosen.layers} layer" + "s" * (chosen.layers > 1)
+        misfit, noise = f"{rounded(100 * chosen.misfit, 2)}%", f"{rounded(100 * self.noise, 2)}%"
+        if self._within_errors(chosen):
+            return f"Suggested: {count}, the fewest that fit ({misfit}) within errors of {noise}."
+        if chosen is self.trials[-1]:
+            return (
+                f"Suggested: {count}, the most tried; the fit ({misfit}) misses errors of {noise}."
+            )
+        return (
+            f"Suggested: {count}. The fit ({misfit}) misses errors of {noise}, but more layers "
+            "do not improve it significantly."
+        )
+
+    def chart(self) -> Chart:
+        counts = [trial.layers for trial in self.trials]
+        misfits = np.maximum([100 * trial.misfit for trial in self.trials], 0.01)
+        ends = (0.6, max(counts) + 0.4)
+        suggested = misfits[counts.index(self.layers)]
+        layers: list[charts.Layer] = [
+            Line(ends, [100 * self.noise] * 2, charts.MUTED, "errors", dashed=True),
+            Line(counts, misfits, charts.BEST),
+            Points(counts, misfits, charts.BEST, "best fit"),
+            Points([self.layers], [suggested], charts.INK, "suggested", size=18, hollow=True),
+        ]
+        x_axis = Axis("Number of layers", limits=ends, names=[str(count) for count in counts])
+        return Chart("Misfit against layers", x_axis, Axis("Misfit (%)", log=True), layers)
+
+    def _chosen(self) -> Trial:
+        for index, trial in enumerate(self.trials):
+            richer = self.trials[index + 1 :]
+            if self._within_errors(trial) or not any(_improves(r, trial) for r in richer):
+                break
+        return trial
+
+    def _within_errors(self, trial: Trial) -> bool:
+        """A chi-squared test."""
+        from scipy.special import chdtri
+
+        allowed = chdtri(max(trial.spare, 1), _SIGNIFICANCE)
+        return bool(self.readings * (trial.misfit / self.noise) ** 2 <= allowed)
+
+
+def suggest_layers(sounding: SoundingProblem, *, seed: int | None = 0) -> LayerCount:
+    """Fit the sounding with 1, 2, ... layers. The result has `.layers` and `.trials`.
+
+    Bounds and boreholes belong to one number of layers, so the trials use the proposed bounds.
+    """
+    *_, count = count_layers(sounding, seed)
+    return count
+
+
+def count_layers(sounding: SoundingProblem, seed: int | None) -> Iterator[LayerCount]:
+    """The trials so far, after each one."""
+    assert sounding.recipe is not None
+    arguments: dict[str, Any] = {**sounding.recipe.arguments, "bounds": None, "boreholes": ()}
+    readings = sounding.data.size
+    trials: list[Trial] = []
+    for layers in range(1, MOST_TRIED + 1):
+        candidate = problem(**{**arguments, "layers": layers})
+        spare = readings - candidate.space.dimension
+        if trials and spare < 1:
+            return
+        run = prepare(candidate, seed=seed, ranges="swarm", iterations=30, history="off")
+        for _ in run:
+            pass
+        # More layers can always copy fewer, so a search that ends worse only missed that model.
+        trials.append(Trial(layers, min([run.fun, *(trial.misfit for trial in trials)]), spare))
+        yield LayerCount(tuple(trials), readings, sounding.noise_level)
+
+
+def _improves(richer: Trial, plainer: Trial) -> bool:
+    """An F test, which needs no errors: the richer model's own residuals stand in for them."""
+    from scipy.special import fdtri
+
+    added = plainer.spare - richer.spare
+    gain = (plainer.misfit**2 - richer.misfit**2) / added
+    needed = fdtri(added, richer.spare, 1 - _SIGNIFICANCE) * richer.misfit**2 / richer.spare
+    return bool(gain > needed)
