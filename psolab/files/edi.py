@@ -200,6 +200,7 @@ def _from_resistivities(named: dict[str, Block], empty: float) -> tuple[Array, .
         # Makers give RHO.ERR in ohm-m or in decades. The phase's error is not in doubt.
         errors = size * np.fmax(np.radians(phase_errors), rhoa_errors / (2 * rhoa))
         impedance = size * np.exp(1j * np.radians(phase))
+    impedance[:, [0, 1], [0, 1]] = np.nan  # nothing tells the quadrant of the diagonal's phases
     return frequencies, impedance, errors, _column(named, "RHOROT", len(frequencies), empty)
 
 
@@ -277,8 +278,8 @@ def _in_standard_quadrants(impedance: Array, remarks: list[str]) -> Array:
         impedance = impedance.conj()
         remarks.append("The phases follow the exp(-iωt) convention: changed their sign.")
     for row, name, sign in [(0, "xy", 1), (1, "yx", -1)]:
-        real = sign * modes[:, row].real
-        if np.sum(real < 0) > np.sum(real > 0):
+        along = sign * (modes[:, row].real + modes[:, row].imag)
+        if np.sum(along < 0) > np.sum(along > 0):
             impedance[:, row] *= -1
             remarks.append(f"The {name} phases are 180° from the usual quadrant: turned them.")
     return impedance

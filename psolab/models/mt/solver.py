@@ -40,7 +40,9 @@ class ProfileForward:
         if not self.modes or not set(self.modes) <= set(MODES):
             raise ValueError(f"The modes are TE and TM; give one or both, not {modes!r}.")
         if x_edges.size < 3 or tops.size < 2 or tops[0] != 0:
-            raise ValueError("A section needs two or more columns and rows, with the first top at 0.")
+            raise ValueError(
+                "A section needs two or more columns and rows, with the first top at 0."
+            )
         if not ((stations >= x_edges[0]) & (stations <= x_edges[-1])).all():
             raise ValueError("Some stations lie outside the section; widen x_edges.")
         self._widths = positive(np.diff(x_edges), "The steps of x_edges")[:, None]

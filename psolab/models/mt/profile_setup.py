@@ -1,0 +1,169 @@
+"""From a profile's readings to a problem: its mesh, its reduced basis and its seeded swarm."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from psolab.arrays import Array
+from psolab.inverse.bases import Basis
+from psolab.inverse.polish import jacobians
+from psolab.inverse.problem import Problem
+from psolab.inverse.recipe import rebuildable
+from psolab.inverse.reduction import Reduced, reduce
+from psolab.models.mt.curves import FLOOR, checked_range, checked_weight, floored, with_noise
+from psolab.models.mt.layered import checked_periods, positive
+from psolab.models.mt.mesh import Mesh
+from psolab.models.mt.profile import ProfileProblem
+from psolab.models.mt.solver import MODES, ProfileForward
+from psolab.models.mt.sounding import CONVERGING, PER_UNKNOWN
+from psolab.swarm.search import whole_number
+
+COMPONENTS = 48
+MOST_CELLS = 5000
+_WIDEST_SPREAD = 3.0  # in decades: holds what the roughness leaves free
+_REACH = 4.0  # a pattern's bounds, in standard deviations that the roughness allows
+_SEED_SCATTER = 0.02  # of the search's range, so that the seeded particles differ
+
+
+@rebuildable
+def profile_problem(
+    periods: ArrayLike,
+    stations: ArrayLike,
+    rhoa: ArrayLike,
+    phase: ArrayLike,
+    rhoa_errors: ArrayLike | None = None,
+    phase_errors: ArrayLike | None = None,
+    *,
+    modes: Sequence[str] = MODES,
+    floor: float = FLOOR,
+    smoothing_x: float = 3.0,
+    smoothing_z: float = 3.0,
+    rows: int = 10,
+    refine: int = 1,
+    components: int | None = COMPONENTS,
+    per_unknown: int = PER_UNKNOWN,
+    seeded: float = 0.05,
+    prior: ArrayLike | None = None,
+    resistivity: ArrayLike | None = None,
+    block: ArrayLike | None = None,
+    name: str = "",
+    remarks: Sequence[str] = (),
+) -> Problem:
+    """Fit a 2-D section to readings `(n_modes, n_periods, n_stations)`, with NaN for gaps.
+
+    `stations` are rising distances in metres. The section has `rows` rows and a column for each
+    station, which the solver cuts into `refine`. It is searched through `components` smooth
+    patterns, or with None cell by cell. The swarm has `per_unknown` particles for each unknown,
+    and the share `seeded` of them starts at `prior`, a section in ohm-m: by default the stitched
+    1-D results. `block` outlines a true body: left, right, top, bottom.
+    """
+    places = np.asarray(stations, dtype=float)
+    if places.ndim != 1 or places.size < 2 or not (np.diff(places) > 0).all():
+        raise ValueError("stations must be two or more distances, each beyond the one before.")
+    times = checked_periods(periods)
+    spread = np.broadcast_to(times[:, None], (len(modes), times.size, places.size))
+    curves = floored(spread, rhoa, phase, rhoa_errors, phase_errors, floor)
+    if (empty := np.isnan(curves.rhoa).all(axis=(0, 1))).any():
+        raise ValueError(
+            f"The stations at {places[empty].tolist()} m have no data; leave them out."
+        )
+    if not 0 <= seeded <= 1:
+        raise ValueError(f"seeded is a fraction of the swarm, such as 0.05 for 5%; got {seeded}.")
+
+    mesh = Mesh.under(places, *curves.depth_range(), whole_number(rows, "rows", 3))
+    cells = int(np.prod(mesh.shape)) * whole_number(refine, "refine") ** 2
+    if cells > MOST_CELLS:
+        raise ValueError(f"{cells} cells are more than {MOST_CELLS}; lower rows or refine.")
+    full = ProfileProblem(
+        curves,
+        places,
+        [mode.upper() for mode in modes],
+        mesh,
+        resistivity=checked_range(resistivity, curves.resistivity_range(), "resistivity"),
+        smoothing=(checked_weight(smoothing_x, "λx"), checked_weight(smoothing_z, "λz")),
+        refine=refine,
+        block=None if block is None else np.asarray(block, dtype=float),
+    )
+    full.title = f"Magnetotelluric profile {name}".strip()
+    full.remarks = list(remarks)
+    built: Problem = full
+    if components is not None:
+        if whole_number(components, "components") > len(full.bounds):
+            raise ValueError(
+                f"{len(full.bounds)} cells have no {components} patterns; ask for fewer."
+            )
+        built = reduce(full, _visible_patterns(full), components, prior="uniform", log=True)
+    built.unimodal = True
+    particles = whole_number(per_unknown, "per_unknown") * len(built.bounds)
+    built.defaults = {
+        **CONVERGING,
+        "particles": particles,
+        "iterations": 30,
+        "ranges": "swarm",  # a calibrated sample would take many minutes
+    }
+    if seeded:
+        section = full.stitched if prior is None else _checked_prior(prior, mesh)
+        built.defaults["start"] = _seeds(built, section, int(np.ceil(seeded * particles)))
+    return built
+
+
+@rebuildable
+def profile_example(seed: int = 0, **options: Any) -> Problem:
+    """A 5 ohm-m body buried in 100 ohm-m, with 5% noise; `options` are `profile_problem`'s.
+
+    The data come from a much finer mesh than the one that is searched.
+    """
+    periods, stations = np.logspace(-2, 0.5, 5), np.arange(11) * 1000.0
+    left, right, top, bottom = block = [3600.0, 6400.0, 800.0, 2400.0]
+    mesh = Mesh.under(np.arange(-1500.0, 11600.0, 200.0), 100.0, 30000.0, 30)
+    tops = np.union1d(mesh.tops, np.arange(top, bottom + 1, 200))
+    inside = (
+        ((top <= tops) & (tops < bottom))[:, None] & (left < mesh.centres) & (mesh.centres < right)
+    )
+    clean = ProfileForward(periods, stations, mesh.x_edges, tops)(np.where(inside, 5.0, 100.0))
+    rhoa, phase = with_noise(*clean, FLOOR, seed)
+    chosen = [MODES.index(mode.upper()) for mode in options.get("modes", MODES)]
+    options = {"block": block, "name": "(synthetic buried conductor)", **options}
+    return profile_problem(periods, stations, rhoa[chosen], phase[chosen], **options)
+
+
+def _visible_patterns(full: ProfileProblem) -> Basis:
+    """Patterns of log10 ρ, ordered by how much they change the data for their roughness.
+
+    They are the generalised eigenvectors of the two, about the layered average of the stitched
+    models: the sensitivity there does not yet know where any body lies.
+    """
+    from scipy.linalg import eigh
+
+    layered = np.median(np.log10(full.stitched[:, full.mesh.inner]), axis=1)
+    mean = np.repeat(layered, full.mesh.shape[1])
+    slopes = jacobians(full, full.space.to_positions(10 ** mean[None]))[1][0]
+    slopes /= np.log10(full.bounds[0, 1] / full.bounds[0, 0])
+    seen, rough = np.split(slopes, [full.data.size], axis=1)
+    stiffness = rough @ rough.T + np.eye(mean.size) / _WIDEST_SPREAD**2
+    vectors = np.linalg.qr(eigh(seen @ seen.T, stiffness)[1][:, ::-1])[0].T
+    vectors *= np.sign(vectors @ np.sqrt(np.arange(mean.size)))[:, None]  # LAPACK's signs vary
+    scales = np.sqrt(np.sum(vectors.T * np.linalg.solve(stiffness, vectors.T), axis=0))
+    bounds = np.outer(scales, [-_REACH, _REACH])
+    return Basis(mean, vectors, scales, bounds, full.mesh.shape, float(scales @ scales))
+
+
+def _checked_prior(prior: ArrayLike, mesh: Mesh) -> Array:
+    section = positive(prior, "The prior's resistivities")
+    if section.shape not in ((), mesh.shape):
+        raise ValueError(
+            f"prior must be one number or have shape {mesh.shape}; got {section.shape}."
+        )
+    return np.broadcast_to(section, mesh.shape)
+
+
+def _seeds(problem: Problem, section: Array, count: int) -> Array:
+    """The prior model, and close neighbours of it."""
+    model = section.ravel()
+    if isinstance(problem, Reduced):
+        model = problem.basis.project(np.log10(model))[: problem.terms]
+    scatter = _SEED_SCATTER * np.random.default_rng(0).standard_normal((count, model.size))
+    scatter[0] = 0
+    return problem.space.to_models(np.clip(problem.space.to_positions(model) + scatter, 0, 1))

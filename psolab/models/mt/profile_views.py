@@ -1,0 +1,93 @@
+"""Charts of a profile: one station's curves, and the section."""
+
+from __future__ import annotations
+
+from dataclasses import astuple
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from psolab import charts
+from psolab.arrays import Array
+from psolab.charts import Axis, Chart, Layer, Line, Points, Raster
+from psolab.inverse.views import Findings
+from psolab.models.mt.curves import Curves
+from psolab.models.mt.sounding_views import PERIOD, RHOA, phase_axis, readings
+
+if TYPE_CHECKING:
+    from psolab.models.mt.profile import ProfileProblem
+
+SECTIONS = {"best": "Best model", "stitched": "Stitched 1-D models", "spread": "Uncertainty"}
+_MODE_COLOURS = {"TE": charts.SERIES[0], "TM": charts.SERIES[1]}
+_PIXELS = 240
+
+
+def chosen_station(problem: ProfileProblem, findings: Findings) -> int:
+    """`findings.options["station"]` counts from 0; by default it is the middle one."""
+    count = len(problem.stations)
+    return min(findings.options.get("station", count // 2), count - 1)
+
+
+def data_charts(problem: ProfileProblem, findings: Findings) -> list[Chart]:
+    station, curves = chosen_station(problem, findings), problem.curves
+    rhoa_layers: list[Layer] = []
+    phase_layers: list[Layer] = []
+    for index, mode in enumerate(problem.modes):
+        own = Curves(*(values[index, :, station] for values in astuple(curves)))
+        colour = _MODE_COLOURS[mode]
+        rhoa_points, phase_points = readings(own, colour, mode)
+        rhoa_layers += rhoa_points
+        phase_layers += phase_points
+        if findings.best is not None:
+            rhoa, phase = curves.unpack(problem.prediction(findings.best))
+            rhoa_layers.append(Line(own.periods, rhoa[index, :, station], colour))
+            phase_layers.append(Line(own.periods, phase[index, :, station], colour))
+    place = f"Station {station + 1}, at {problem.stations[station] / 1000:.1f} km"
+    limits = np.nanmin(curves.rhoa) / 1.3, np.nanmax(curves.rhoa) * 1.3
+    return [
+        Chart(place, PERIOD, Axis(RHOA.label, log=True, limits=limits), rhoa_layers),
+        Chart("Phase (lines: best model)", PERIOD, phase_axis(curves.phase), phase_layers),
+    ]
+
+
+def model_charts(problem: ProfileProblem, findings: Findings) -> list[Chart]:
+    """`findings.options["section"]` is a key of SECTIONS. Before a run the prior is shown."""
+    mesh, shown = problem.mesh, findings.options.get("section", "best")
+    margin = 0.15 * np.ptp(problem.stations)
+    x_edges = np.linspace(problem.stations[0] - margin, problem.stations[-1] + margin, _PIXELS + 1)
+    z_edges = np.geomspace(mesh.tops[1] / 2, mesh.tops[-1] * 1.4, _PIXELS + 1)
+    extent = x_edges[0] / 1000, x_edges[-1] / 1000, z_edges[0] / 1000, z_edges[-1] / 1000
+
+    def pixels(section: Array) -> Array:
+        return mesh.sample(section, (x_edges[:-1] + x_edges[1:]) / 2, z_edges[:-1])
+
+    if shown == "spread" and findings.ensemble:
+        low, high = findings.ensemble.thinned(200).percentiles([5, 95])
+        title = f"Uncertainty ({findings.ensemble.label})"
+        raster = Raster(pixels(problem.section(high / low)), extent, "95% ÷ 5%", colours="magma_r")
+    else:
+        title, section = SECTIONS["stitched"], problem.stitched
+        if shown != "stitched" and findings.best is not None:
+            title = f"Best model (RMS {problem.data_misfit(findings.best):.2f})"
+            section = problem.section(findings.best)
+        # Conductors are red, as is the custom. The scale stays put while the swarm works.
+        limits = problem.stitched.min() / 2, problem.stitched.max() * 2
+        raster = Raster(
+            pixels(section), extent, "ρ (Ω·m)", colours="RdYlBu", limits=limits, log=True
+        )
+
+    layers: list[Layer] = [raster]
+    if problem.block is not None:
+        left, right, top, bottom = problem.block / 1000
+        x, z = [left, right, right, left, left], [top, top, bottom, bottom, top]
+        layers.append(Line(x, z, charts.TRUTH, "true body", width=3, dashed=True))
+    places = problem.stations / 1000
+    height = np.full(len(places), z_edges[_PIXELS // 25] / 1000)
+    at = [chosen_station(problem, findings)]
+    layers += [
+        Points(
+            places, height, "#222222", "stations", marker="triangle-down", size=10, key="station"
+        ),
+        Points(places[at], height[at], "#222222", size=20, hollow=True),
+    ]
+    return [Chart(title, Axis("Distance (km)"), Axis("Depth (km)", log=True, reverse=True), layers)]
