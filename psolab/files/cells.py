@@ -7,9 +7,10 @@ import zipfile
 from dataclasses import dataclass
 from functools import cached_property
 
-from psolab.files.numerals import Cell, is_number, split_unit, to_text
+from psolab.files.numerals import Cell, is_quantity, to_text
 from psolab.files.source import ReadError, Source
 
+MAX_ROWS = 200_000
 MAX_CELLS = 2_000_000
 MAX_UNPACKED_BYTES = 100_000_000
 
@@ -39,7 +40,7 @@ class Row:
     @cached_property
     def numeric(self) -> frozenset[int]:
         """The positions of the cells that hold numbers."""
-        return frozenset(i for i, cell in enumerate(self.cells) if is_number(split_unit(cell)[0]))
+        return frozenset(i for i, cell in enumerate(self.cells) if is_quantity(cell))
 
 
 @dataclass
@@ -66,8 +67,12 @@ def read_sheets(source: Source) -> list[Sheet]:
 
 def _text_sheet(source: Source) -> Sheet:
     text = source.text()
-    _check_size(source, text.count("\n") * 4)
+    if text.count("\n") > MAX_ROWS:
+        cause = f"the file has more than the limit of {MAX_ROWS:,} rows"
+        raise ReadError.at(source.name, None, cause, _CURE_SIZE)
     lines = text.split("\n")
+    if all(re.fullmatch(r'("[^"]*")?', line) for line in lines):  # saved from a single column
+        lines = [line.strip('"') for line in lines]
     separator = _find_separator(lines)
     rows = []
     count = 0
@@ -141,7 +146,7 @@ def _find_separator(lines: list[str]) -> str:
 def _is_cleanly_split(cells: list[Cell]) -> bool:
     numbers = 0
     for cell in cells:
-        if is_number(split_unit(cell)[0]):
+        if is_quantity(cell):
             numbers += 1
         elif re.fullmatch(r"[-+.\d]*([\s,;|]+[-+.\d]*)+", str(cell)[:20]):
             return False  # several numbers in one cell

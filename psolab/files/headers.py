@@ -64,6 +64,9 @@ def _with_second_row(header: Header, below: Row, roles: Sequence[Role]) -> Heade
     known = count_roles(joined, roles)
     if known > max(header.known, count_roles(lower, roles)):
         return Header(joined, [*header.rows, below], known)
+    if not has_units and lower[:1] == [""] and any(text and not upper for upper, text in pairs):
+        names = [text or upper for upper, text in pairs]  # subheadings under one merged cell
+        return Header(names, [*header.rows, below], header.known)
     if has_units and count_roles(lower, roles) < max(header.known, 1):
         joined = [f"{upper} ({text.strip('()[]')})" if text else upper for upper, text in pairs]
         return Header(joined, [*header.rows, below], count_roles(joined, roles))

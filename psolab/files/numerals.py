@@ -9,6 +9,7 @@ _TIDY = str.maketrans(
     {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "D": "e", "d": "e"}
 )
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_SIMPLE = re.compile(r"-?\d{1,20}(\.\d+)?")
 _PLAIN = re.compile(r"[+-]?(\d+(\.\d*|,\d+)?|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[ '.,])\d{3}((?P=group)\d{3})*([.,]\d+)?")
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -22,6 +23,8 @@ def _narrow(text: str) -> str:
 
 
 def _tidy(text: str) -> str:
+    if _SIMPLE.fullmatch(text):
+        return text
     # Spreadsheets keep a number as text with a leading apostrophe or as ="1.5".
     return _narrow(text).translate(_TIDY).lstrip("'=").strip('" ')
 
@@ -48,6 +51,11 @@ def split_unit(cell: Cell) -> tuple[Cell, str]:
     return cell, ""
 
 
+def is_quantity(cell: Cell) -> bool:
+    """Whether the cell is a number, with or without a unit."""
+    return is_number(cell) or bool(split_unit(cell)[1])
+
+
 def reads_two_ways(cell: Cell) -> bool:
     """Whether the cell is like 1,234 or 1.234, where the mark may be a decimal or a thousand."""
     return isinstance(cell, str) and bool(_TWO_WAYS.fullmatch(_tidy(cell)))
@@ -67,6 +75,8 @@ def decimal_mark(cell: Cell) -> str:
 
 def to_number(cell: Cell, decimal: str = ".") -> float:
     """The cell's value, or NaN. `decimal` settles only the cells that read two ways."""
+    if isinstance(cell, str) and decimal == "." and _SIMPLE.fullmatch(cell):
+        return float(cell)
     if not is_number(cell):
         return math.nan
     if isinstance(cell, str):

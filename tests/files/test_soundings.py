@@ -110,6 +110,7 @@ HEAD = "AB/2,MN/2,rhoa"
         (lines("No,AB/2,MN/2,Well,Farm", range(8), AB2, MN2, RHOA, 2 * RHOA), ["Well", "Farm"]),
         (lines("AB/2,MN/2,Rho (N),Rho (S)", AB2, MN2, RHOA, 2 * RHOA), ["N", "S"]),
         (lines(f"N,,,S\n{HEAD},{HEAD}", AB2, MN2, RHOA, AB2, MN2, 2 * RHOA), ["N", "S"]),
+        (lines(f"{HEAD},\n,,Well,Farm", AB2, MN2, RHOA, 2 * RHOA), ["Well", "Farm"]),
         (f"VES 1\n{HEAD}\n{ONE}\nVES 2\n{HEAD}\n{TWO}", ["VES 1", "VES 2"]),
         (f"{HEAD}\n{ONE}0,0,0\n{TWO}", ["1", "2"]),
         (
@@ -146,6 +147,17 @@ def test_a_repeated_header_is_a_page_break():
     rows = ONE.splitlines()
     (sounding,) = read_all(Source.from_text("\n".join([HEAD, *rows[:4], HEAD, *rows[4:]])))
     assert_is_the_sounding(sounding)
+
+
+def test_what_surrounds_the_table():
+    assert_is_the_sounding(read(Source.from_text(f"{HEAD}\n{ONE}\nMean\n15,1.2,244")))
+    assert_is_the_sounding(read(sheet(f"Units: feet\n{HEAD}", AB2 / FOOT, MN2 / FOOT, RHOA)))
+    quoted = "\n".join(f'"{line}"' for line in [HEAD, *ONE.splitlines()])
+    assert_is_the_sounding(read(Source.from_text(quoted)))
+
+
+def test_a_fourth_column_of_small_fractions_is_the_error():
+    np.testing.assert_allclose(read(sheet("", AB2, MN2, RHOA, [0.02] * 8)).errors, 0.02)
 
 
 def test_bad_rows_are_dropped_by_number():

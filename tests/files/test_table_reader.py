@@ -186,6 +186,9 @@ def test_size_limits(tmp_path):
     with pytest.raises(ReadError, match="20 MB"):
         Source.from_path(tmp_path / "big.csv")
 
+    with pytest.raises(ReadError, match="200,000 rows"):
+        read("1,2\n" * 200_001)
+
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(100_000_001))

@@ -11,7 +11,7 @@ import numpy as np
 from psolab.arrays import Array
 from psolab.files import numerals
 from psolab.files.cells import Row
-from psolab.files.columns import ColumnChoices, Columns, UnitChoices
+from psolab.files.columns import ColumnChoices, Columns, Layouts, UnitChoices
 from psolab.files.roles import key, role_of
 from psolab.files.soundings import vocabulary
 from psolab.files.soundings.sounding import FEWEST_READINGS, Sounding, build_sounding
@@ -20,6 +20,7 @@ from psolab.files.source import ReadError, Source, name_rows, shorten
 from psolab.files.table import Table, read_tables
 
 MOST_SOUNDINGS = 500
+_SAYS_FEET = re.compile(r"\b(unit|spacing|distance|length)s?\W+(are )?(in )?(feet|ft)\b", re.I)
 _RHOA = next(role for role in ROLES if role.name == "rhoa")
 
 
@@ -34,8 +35,9 @@ class Choices:
 
 def find_soundings(source: Source, choices: Choices) -> dict[str, Sounding | ReadError]:
     """Each sounding by its name, or why it cannot be read: one bad sheet spoils no other."""
-    tables = _join_pages(read_tables(source, ROLES))
-    blocks = [block for table in tables for block in _side_by_side(table)]
+    tables = read_tables(source, ROLES)
+    _check_count(source, len(tables))
+    blocks = [block for table in _join_pages(tables) for block in _side_by_side(table)]
     results: dict[str, Sounding | ReadError] = {}
     for block in blocks:
         shares_sheet = sum(other.sheet == block.sheet for other in blocks) > 1
@@ -52,10 +54,14 @@ def find_soundings(source: Source, choices: Choices) -> dict[str, Sounding | Rea
             results[unique] = (
                 result if isinstance(result, ReadError) else replace(result, name=unique)
             )
-            if len(results) > MOST_SOUNDINGS:
-                cause = f"there are more than {MOST_SOUNDINGS} soundings"
-                raise ReadError.at(source.name, None, cause, "part the file")
+            _check_count(source, len(results))
     return results
+
+
+def _check_count(source: Source, count: int) -> None:
+    if count > MOST_SOUNDINGS:
+        cause = f"there are more than {MOST_SOUNDINGS} soundings"
+        raise ReadError.at(source.name, None, cause, "part the file")
 
 
 def _read_block(table: Table, choices: Choices) -> Iterator[tuple[str, Sounding | ReadError]]:
@@ -98,15 +104,25 @@ def _match(table: Table, choices: Choices) -> Columns:
     for rivals in (SPACINGS, ("mn2", "mn"), ("rhoa", "log_rhoa"), ("error", "error_ohmm")):
         if any(columns.get(role) for role in rivals):  # the user's choice beats any header
             columns = dict.fromkeys(rivals, "") | columns
-    found = Columns(table, ROLES, columns, choices.units, LAYOUTS)
+    layouts = _layouts(table)
+    found = Columns(table, ROLES, columns, choices.units, layouts)
     if {"voltage", "current", "resistance"} <= found.positions.keys():
         found.remarks[:] = [text for text in found.remarks if "Took the resistance" not in text]
     lengths = [role for role in (*SPACINGS, "mn2", "mn") if role in found]
     stated = [found.units[role] for role in lengths if role in found.units]
-    if stated and len(stated) < len(lengths):
+    if not stated and any(_SAYS_FEET.search(row.text) for row in table.above):
+        stated = ["ft"]
+    if stated and not found.units.keys() >= set(lengths):
         shared = {role: stated[0] for role in lengths if role not in found.units}
-        found = Columns(table, ROLES, columns, shared | dict(choices.units), LAYOUTS)
+        found = Columns(table, ROLES, columns, shared | dict(choices.units), layouts)
     return found
+
+
+def _layouts(table: Table) -> Layouts:
+    """Without a header, a fourth column is known only if it holds small fractions: errors."""
+    if table.headers == [""] * 4 and np.all(np.abs(table.numbers(3, []) - 0.25) < 0.25):
+        return {4: (*LAYOUTS[3], "error")}
+    return LAYOUTS
 
 
 def _curve_columns(found: Columns, spacing: Array) -> list[int]:
@@ -171,7 +187,7 @@ def _row_groups(found: Columns, spacing: Array) -> list[tuple[str, Table]]:
     restarts = np.flatnonzero(spacing[usable][1:] < spacing[usable][:-1] / 5) + 1
     pieces = np.split(spacing[usable], restarts)
     if len(pieces) == 1 or any(len(p) < 5 or np.mean(np.diff(p) > 0) < 0.7 for p in pieces):
-        return [("", table)]
+        return [("", _without_footer(table, spacing))]
     parts = []
     for count, (start, stop) in enumerate(pairwise([0, *usable[restarts], len(spacing)]), start=1):
         rows = table.rows[start:stop]
@@ -179,6 +195,19 @@ def _row_groups(found: Columns, spacing: Array) -> list[tuple[str, Table]]:
         remark = f"The spacing starts again within the table: took {where} as one sounding."
         parts.append((str(count), replace(table, rows=rows, remarks=[*table.remarks, remark])))
     return parts
+
+
+def _without_footer(table: Table, spacing: Array) -> Table:
+    """Drop a few rows of numbers that stand apart below the readings, such as a fitted model."""
+    numbers = np.array([row.number for row in table.rows])
+    starts = np.flatnonzero(np.diff(numbers) > 2) + 1
+    if not starts.size or len(numbers) - starts[-1] > min(starts[-1] - 1, 8):
+        return table
+    start = starts[-1]
+    if not spacing[0] < spacing[start - 1] > 2 * spacing[start:].max():
+        return table
+    remark = f"Skipped {name_rows(numbers[start:])}: set apart, and not continuing the spacings."
+    return replace(table, rows=table.rows[:start], remarks=[*table.remarks, remark])
 
 
 def _positions(table: Table, names: tuple[str, ...]) -> list[int]:
