@@ -1,0 +1,219 @@
+"""From stations to a basin laid out in cells, with a first guess and bounds on its depths."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from psolab.arrays import Array
+from psolab.models.gravity import outline as outlines
+from psolab.models.gravity.bounds import Slab, borehole_intervals, depth_bounds
+from psolab.models.gravity.density import assign
+from psolab.models.gravity.forward import Forward
+from psolab.models.gravity.grid import Grid
+from psolab.models.gravity.regional import envelope, fit_off_sediments, polynomial_terms
+from psolab.models.gravity.survey import Survey
+
+BOTT_STEPS = 10
+CEILING = 6  # times the thickest slab
+MANY_STATIONS = 1000
+MOST_PAIRS = 2e7  # of station and cell; the series of so many takes about 2 GB
+
+
+@dataclass(frozen=True, eq=False)
+class Basin:
+    """All that is settled before a search starts."""
+
+    survey: Survey
+    outline: outlines.Outline
+    grid: Grid
+    forward: Forward
+    sign: float  # of the density contrast
+    regional_terms: Array  # (station, term)
+    regional: Array  # mGal at each station, fitted off the sediments
+    first_guess: Array  # Bott's depths
+    bounds: Array  # (cell, 2), before the boreholes
+    drilled: Array  # the cells that have a borehole
+    drilled_depths: Array  # (least, greatest) for each of them
+    remarks: list[str]
+    cautions: list[str]
+
+    @property
+    def residual(self) -> Array:
+        """The anomaly less the regional trend."""
+        return self.survey.anomaly - self.regional
+
+    def bounds_with_boreholes(self) -> Array:
+        bounds = self.bounds.copy()
+        least, greatest = self.drilled_depths.T
+        open_ended = np.maximum(bounds[self.drilled, 1], 1.5 * least)
+        bounds[self.drilled, 0] = least
+        bounds[self.drilled, 1] = np.where(np.isfinite(greatest), greatest, open_ended)
+        return np.minimum(bounds, self.forward.max_depth)
+
+
+def lay_out(
+    survey: Survey,
+    density: Any,
+    *,
+    degree: int | None,
+    outline: Any,
+    cell_size: ArrayLike | None,
+    max_depth: float | None,
+    depth_factors: ArrayLike,
+    boreholes: ArrayLike | None,
+) -> Basin:
+    """Find the outline, fill it with cells, separate the regional trend and guess the depths."""
+    sign = Slab(assign(density, survey.positions)).sign
+    remarks: list[str] = []
+    cautions: list[str] = []
+    polynomial_terms(survey.positions, degree)  # refuses a bad degree before any work is done
+    rim = _outline(survey, outline, degree, sign, remarks)
+    grid = Grid.within(rim, survey, cell_size)
+    survey = _manageable(survey, grid, remarks)
+
+    terms = polynomial_terms(survey.positions, degree)
+    off = ~outlines.contains(rim, survey.positions)
+    if survey.on_sediment is not None and outline is None:
+        off = ~survey.on_sediment
+    if off.all():
+        raise ValueError("No station lies inside the outline; check that both are in metres.")
+    if off.sum() < terms.shape[1]:
+        cautions.append(
+            f"Only {off.sum()} stations lie off the sediments, too few to fix the regional trend, "
+            "so all depths may be out by a common amount. Boreholes would settle it."
+        )
+    fallback = envelope(survey.positions, survey.anomaly, degree, sign)
+    regional = fit_off_sediments(terms, survey.anomaly, off, fallback)
+    _check_sign(sign * (survey.anomaly - regional)[~off], sign)
+
+    slab = Slab(assign(density, grid.centres))
+    to_cells = _station_weights(survey, grid)
+    excess = to_cells @ (sign * (survey.anomaly - regional))
+    drilled, drilled_depths = borehole_intervals([] if boreholes is None else boreholes, grid)
+    ceiling = _ceiling(slab, excess, max_depth, drilled_depths)
+    overhang = 2 * ceiling if outline is None else 0.0
+    forward = Forward(grid.stations(survey), grid.cells(survey, overhang), density, ceiling)
+
+    for _ in range(BOTT_STEPS):
+        predicted = forward(np.minimum(slab.thickness(excess), ceiling))
+        regional = fit_off_sediments(terms, survey.anomaly - predicted, off, fallback)
+        unexplained = to_cells @ (sign * (survey.anomaly - regional - predicted))
+        excess = np.maximum(excess + unexplained, 0)
+    first_guess = np.minimum(slab.thickness(excess), ceiling)
+    if not first_guess.any():
+        raise _wrong_sign(sign)
+    if first_guess.max() >= ceiling:
+        cautions.append(
+            f"The anomaly asks for more than the greatest depth allowed, {ceiling:.0f} m; "
+            "check the density contrast, or allow more."
+        )
+    slab_depths = slab.thickness(to_cells @ (sign * (survey.anomaly - regional)))
+    bounds = depth_bounds(slab_depths, first_guess, depth_factors, ceiling)
+    return Basin(
+        survey=survey,
+        outline=rim,
+        grid=grid,
+        forward=forward,
+        sign=sign,
+        regional_terms=terms,
+        regional=regional,
+        first_guess=first_guess,
+        bounds=bounds,
+        drilled=drilled,
+        drilled_depths=drilled_depths,
+        remarks=remarks,
+        cautions=cautions,
+    )
+
+
+def _outline(
+    survey: Survey, given: Any, degree: int | None, sign: float, remarks: list[str]
+) -> outlines.Outline:
+    if given is not None:
+        return outlines.checked(given, survey.is_profile)
+    if survey.on_sediment is not None:
+        flagged = outlines.from_flags(survey, survey.on_sediment)
+        if not flagged:
+            raise ValueError("No station is flagged as on sediment; flag some, or give an outline.")
+        remarks.append("The basin lies where the stations are flagged as on sediment.")
+        return flagged
+    excess = sign * (survey.anomaly - envelope(survey.positions, survey.anomaly, degree, sign))
+    _check_sign(excess, sign)
+    peak = np.quantile(excess, 0.98)
+    if peak <= 1e-6:
+        raise ValueError("The regional trend explains the whole anomaly, so no basin is left.")
+    # With the wrong sign the trend rests on the basin's floor, and the rim looks like a basin.
+    if degree is not None and np.median(excess[survey.rim]) > 0.5 * peak:
+        raise _wrong_sign(sign)
+    remarks.append(
+        "The outline was proposed from the anomaly. There is taken to be no sediment outside it."
+    )
+    return outlines.from_anomaly(survey, excess)
+
+
+def _check_sign(excess: Array, sign: float) -> None:
+    if excess.mean() < 0 and excess.max() < -excess.min():
+        raise _wrong_sign(sign)
+
+
+def _wrong_sign(sign: float) -> ValueError:
+    contrast, makes, found = (
+        ("negative", "low", "high") if sign < 0 else ("positive", "high", "low")
+    )
+    return ValueError(
+        f"A {contrast} density contrast makes a gravity {makes}, but the anomaly is a {found}; "
+        "change the sign of the contrast, or check the regional trend and the outline."
+    )
+
+
+def _manageable(survey: Survey, grid: Grid, remarks: list[str]) -> Survey:
+    """Many stations to a cell cost time, and tell little more than their mean."""
+    count = len(survey.anomaly)
+    if count > max(MANY_STATIONS, 2 * len(grid)):
+        survey = survey.averaged(grid.size / 4 if survey.is_profile else grid.size)
+        remarks.append(
+            f"The {count} stations were averaged in {len(survey.anomaly)} blocks. "
+            "For more detail, crop a window or choose smaller cells."
+        )
+    if len(survey.anomaly) * len(grid) > MOST_PAIRS:
+        raise ValueError(
+            f"{len(survey.anomaly)} stations and {len(grid)} cells need too much memory; "
+            "crop a window or make the cells larger."
+        )
+    return survey
+
+
+def _station_weights(survey: Survey, grid: Grid) -> Array:
+    """The matrix (cell, station) that averages the stations around each cell.
+
+    Bott's iteration would chase the noise if it looked at single stations.
+    """
+    from scipy.spatial.distance import cdist
+
+    distances = cdist(grid.centres, survey.positions)
+    third_nearest = np.partition(distances, 2, axis=1)[:, 2:3]
+    width = np.maximum(0.7 * third_nearest, grid.size.mean())
+    weights = np.exp(-0.5 * np.minimum(distances / width, 20) ** 2)
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def _ceiling(slab: Slab, excess: Array, max_depth: float | None, drilled_depths: Array) -> float:
+    """The depth that no cell may exceed."""
+    if excess.max() > slab.strongest:
+        raise ValueError(
+            f"The anomaly reaches {excess.max():.3g} mGal, but this density contrast gives at most "
+            f"{slab.strongest:.3g} mGal however deep the basin; choose a stronger contrast, "
+            "or check the units and the regional trend."
+        )
+    if excess.max() <= 0:
+        raise _wrong_sign(slab.sign)
+    drilled = float(drilled_depths[np.isfinite(drilled_depths)].max(initial=0))
+    if max_depth is None:
+        return max(min(CEILING * slab.thickness(excess).max(), slab.deepest), 1.5 * drilled)
+    if not max_depth > 0 or max_depth < drilled:
+        raise ValueError(
+            f"The greatest depth allowed, {max_depth:g} m, must be positive and below any borehole."
+        )
+    return float(max_depth)

@@ -1,0 +1,60 @@
+"""What a searched model means: the depth of every cell, and a change to the regional trend."""
+
+import numpy as np
+
+from psolab.arrays import Array
+from psolab.models.gravity.basin import Basin
+
+BOREHOLE_SLACK = 0.01  # of the deepest first guess: a miss by this much weighs as one error
+
+
+class Floor:
+    """A model is a depth for each cell, then the coefficients of the trend in mGal.
+
+    The depths pass through the moving average `averaging`, if there is one.
+    """
+
+    def __init__(self, basin: Basin, trend_terms: Array, averaging: Array | None) -> None:
+        self.basin = basin
+        self.trend_terms = trend_terms
+        self.averaging = averaging
+        self.count = len(basin.grid)
+        self.low, self.high = basin.bounds_with_boreholes().T.copy()
+
+    def depths(self, models: Array) -> Array:
+        """(..., n_cells), in metres below each cell's top."""
+        return np.clip(self._surface(models), self.low, self.high)
+
+    def trend(self, models: Array) -> Array:
+        """(..., n_stations): what a model adds to the trend that was fitted beforehand."""
+        return models[..., self.count :] @ self.trend_terms.T
+
+    def anomaly(self, models: Array) -> Array:
+        return self.basin.forward(self.depths(models)) + self.trend(models)
+
+    def borehole_misses(self, models: Array) -> Array:
+        """How far the surface passes from each borehole's interval, in standard deviations.
+
+        Clipping alone would honour a borehole with a spike, and teach its neighbours nothing.
+        """
+        drilled = self.basin.drilled
+        surface = self._surface(models)[..., drilled]
+        misses = surface - np.clip(surface, self.low[drilled], self.high[drilled])
+        return misses / (BOREHOLE_SLACK * self.basin.first_guess.max())
+
+    def max_depth(self, models: Array) -> Array:
+        return self.depths(models).max(axis=-1)
+
+    def mean_depth(self, models: Array) -> Array:
+        return self.depths(models).mean(axis=-1)
+
+    def volume(self, models: Array) -> Array:
+        """In km³ on a map; on a profile the area of the section, in km²."""
+        return self.depths(models).sum(axis=-1) * np.prod(self.basin.grid.size / 1000) / 1000
+
+    def deepest_place(self, models: Array, axis: int) -> Array:
+        return self.basin.grid.centres[self.depths(models).argmax(axis=-1), axis]
+
+    def _surface(self, models: Array) -> Array:
+        depths = models[..., : self.count]
+        return depths if self.averaging is None else depths @ self.averaging.T

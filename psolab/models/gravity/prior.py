@@ -1,0 +1,155 @@
+"""What the smooth search believes before it sees the data, and how noisy the data are.
+
+The floor is a random surface with the first guess's mean and variance. Its correlation length,
+and the noise that the stated errors leave out, are those that make the data most probable in the
+linearised problem. A fixed length would give ranges too narrow for a rough floor and too wide for
+a smooth one; so would a prior centred on the first guess, which uses the data twice.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from psolab.arrays import Array
+from psolab.inverse.bases import REACH, Basis, pca
+from psolab.models.gravity.basin import Basin
+from psolab.models.gravity.prisms import pull
+
+REGIONAL_SPREAD = 0.15  # standard deviation of each trend coefficient, as a share of the peak
+LENGTHS = np.geomspace(0.05, 1.0, 12)  # as shares of the basin's width
+EXTRA_NOISE = (0.003, 0.5)  # least and most, as shares of the peak
+STRONG_EVIDENCE = 4.0  # log odds needed to overrule stated errors
+DROPPED_VARIANCE = 0.08  # what the basis may leave out, as a share of the posterior's
+MOST_PATTERNS = 200
+COMFORTABLE = 1.5  # standard deviations within which each pattern's expected weight must lie
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    """A Gaussian prior on the depths, in metres, and the errors of the data, in mGal."""
+
+    length: float
+    mean: float
+    covariance: Array
+    posterior_mean: Array  # linearised
+    posterior_variance: float  # linearised, summed over the cells
+    errors: Array
+    extra_noise: float
+    regional_spread: float
+
+    def basis(self, trends: int, components: int | None) -> Basis:
+        """The terms of the trend, then the floor's leading patterns: at least `components`."""
+        if components is not None and components <= trends:
+            raise ValueError(f"Ask for more than {trends} components; the trend takes that many.")
+        cells = len(self.covariance)
+        root = np.sqrt(cells) * np.linalg.cholesky(self.covariance).T
+        floor = pca(np.vstack([root, -root]), max(MOST_PATTERNS, components or 0))
+        # A bowl is no typical random surface: its few patterns would hit their bounds.
+        wanted = np.abs(floor.vectors @ (self.posterior_mean - self.mean))
+        scales = np.maximum(floor.scales, wanted / COMFORTABLE)
+        variance = floor.variance + np.sum(scales**2 - floor.scales**2)
+        scales = np.concatenate([np.full(trends, self.regional_spread), scales])
+        return Basis(
+            mean=np.concatenate([np.full(cells, self.mean), np.zeros(trends)]),
+            vectors=np.vstack(
+                [
+                    np.eye(trends, cells + trends, cells),
+                    np.pad(floor.vectors, ((0, 0), (0, trends))),
+                ]
+            ),
+            scales=scales,
+            bounds=np.outer(scales, [-REACH, REACH]),
+            shape=(cells + trends,),
+            variance=float(variance + trends * self.regional_spread**2),
+        )
+
+    def components_needed(self, basis: Basis) -> int:
+        """The fewest terms of the basis that hardly narrow the ranges of the depths."""
+        dropped = basis.variance * (1 - basis.explained[:-1])
+        return 1 + int(np.sum(dropped > DROPPED_VARIANCE * self.posterior_variance))
+
+
+def choose(basin: Basin, length: float | None, search_regional: bool) -> Prior:
+    """The prior with the given correlation length, or with the most probable one."""
+    from scipy.spatial.distance import cdist
+
+    grid, guess, stated = basin.grid, basin.first_guess, basin.survey.errors
+    width = float((len(grid) * grid.size.prod()) ** (1 / len(grid.size)))
+    mean = float(guess.mean())
+    # The deepest point must be within easy reach, also where it is a small hole in a wide plain.
+    spread = max(guess.std(), (guess.max() - mean) / 3, mean / 4)
+    distances = cdist(grid.centres, grid.centres)
+    peak = float(np.quantile(np.abs(basin.residual), 0.98))
+
+    slopes = jacobian(basin)
+    unexplained = basin.residual - basin.forward(guess) - slopes @ (mean - guess)
+    trend = REGIONAL_SPREAD * peak * basin.regional_terms * search_regional
+
+    def covariances(length: float) -> tuple[Array, Array]:
+        """Of the depths, and of the anomaly that they and the trend make."""
+        of_depths = spread**2 * _matern(distances / length)
+        return of_depths, slopes @ of_depths @ slopes.T + trend @ trend.T
+
+    lengths = [length] if length else width * LENGTHS
+    trials = [
+        _most_probable_noise(covariances(each)[1], unexplained, stated, peak) for each in lengths
+    ]
+    best = int(np.argmax([evidence for evidence, _ in trials]))
+    extra_noise = trials[best][1]
+    errors = np.hypot(stated, extra_noise)
+
+    covariance, signal = covariances(lengths[best])
+    seen = slopes @ covariance
+    gain = np.linalg.solve(signal + np.diag(errors**2), seen)
+    return Prior(
+        length=float(lengths[best]),
+        mean=mean,
+        covariance=covariance,
+        posterior_mean=mean + unexplained @ gain,
+        posterior_variance=float(np.trace(covariance) - np.sum(seen * gain)),
+        errors=errors,
+        extra_noise=extra_noise,
+        regional_spread=REGIONAL_SPREAD * peak,
+    )
+
+
+def jacobian(basin: Basin) -> Array:
+    """The change of each station's anomaly with each cell's depth at the first guess, mGal/m."""
+    forward = basin.forward
+    step = 1e-3 * forward.max_depth
+    levels = np.stack([basin.first_guess, basin.first_guess + step])
+    contrasts = forward.density.contrasts(basin.first_guess)
+    own = contrasts[forward.density.law_of_cell, np.arange(len(basin.grid))]
+    rises = [np.diff(pull(at, forward.cells, levels), axis=0)[0] for at in forward.stations]
+    return np.array(rises) * own / step
+
+
+def _matern(distance: Array) -> Array:
+    """Smoothness 3/2: a floor with slopes but with corners too, as faults and glaciers leave."""
+    scaled = np.sqrt(3) * distance
+    return (1 + scaled) * np.exp(-scaled) + 1e-9 * np.eye(len(distance))
+
+
+def _most_probable_noise(
+    signal: Array, unexplained: Array, stated: Array, peak: float
+) -> tuple[float, float]:
+    """The best log evidence, and the noise to add to the stated errors that gives it."""
+    from scipy.linalg import cholesky, solve_triangular
+    from scipy.optimize import minimize_scalar
+
+    def log_evidence(extra: float) -> float:
+        variances = stated**2 + extra**2 + (1e-6 * peak) ** 2
+        root = cholesky(signal + np.diag(variances), lower=True)
+        whitened = solve_triangular(root, unexplained, lower=True)
+        return float(-0.5 * whitened @ whitened - np.log(np.diag(root)).sum())
+
+    search = minimize_scalar(
+        lambda log_share: -log_evidence(peak * np.exp(log_share)),
+        bounds=np.log(EXTRA_NOISE),
+        method="bounded",
+        options={"xatol": 0.03},
+    )
+    evidence, extra = -search.fun, float(f"{peak * np.exp(search.x):.2g}")
+    if stated.all() and (as_stated := log_evidence(0.0)) > evidence - STRONG_EVIDENCE:
+        return as_stated, 0.0
+    return evidence - STRONG_EVIDENCE, extra
