@@ -275,7 +275,7 @@ def _in_standard_quadrants(impedance: Array, remarks: list[str]) -> Array:
     modes = impedance[:, [0, 1], [1, 0]]
     tilt = modes.real * modes.imag
     if np.sum(tilt < 0) > np.sum(tilt > 0):
-        impedance = impedance.conj()
+        impedance, modes = impedance.conj(), modes.conj()
         remarks.append("The phases follow the exp(-iωt) convention: changed their sign.")
     for row, name, sign in [(0, "xy", 1), (1, "yx", -1)]:
         along = sign * (modes[:, row].real + modes[:, row].imag)

@@ -4,6 +4,7 @@ import io
 import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,7 @@ __all__ = ["Profile", "read"]
 
 ROLES = [
     Role("x", "the distance", ["distance", "position", "offset"], LENGTH, required=True),
-    Role("mode", "the mode (TE or TM)", ["polarisation", "polarization"], required=True),
+    Role("mode", "the mode (TE or TM)", ["polarisation", "polarization"]),
     *magnetotellurics.roles(),
 ]
 _METRES_PER_DEGREE = 111_195.0
@@ -97,9 +98,10 @@ def read(
         return _from_stations(source.name, [source], strike)
 
     found = read_columns(source, ROLES, columns=columns, units=units)
+    found.require("mode")
     readings = magnetotellurics.from_columns(found)
     modes = np.array([text.strip().upper() for text in found.text("mode")])
-    for index in np.flatnonzero(~np.isin(modes, MODES)):
+    for index in np.flatnonzero(~np.isin(modes, MODES)).tolist():
         raise found.error(index, f"{shorten(modes[index])} is not a mode", "write TE or TM")
     doubts = magnetotellurics.doubts(readings.phase, readings.rhoa_errors)
     return Profile(found.name, found["x"], modes, readings, [*found.remarks, *doubts])
@@ -145,7 +147,7 @@ def _from_stations(name: str, sources: list[Source], strike: float | None) -> Pr
     x = np.round(x - x.min(), 1)
 
     order = x.argsort(kind="stable")
-    for before, after in zip(order, order[1:], strict=False):
+    for before, after in pairwise(order):
         if x[after] - x[before] < 1:
             cause = f"the station lies at the same distance as {sources[before].name}"
             raise ReadError.at(
@@ -164,9 +166,11 @@ def _from_stations(name: str, sources: list[Source], strike: float | None) -> Pr
         remarks += [f"{sources[index].name}: {remark}" for remark in said]
 
     counts = [len(curve.periods) for _, _, curve in curves]
-    fields = ("periods", "rhoa", "phase", "rhoa_errors", "phase_errors")
-    joined = {key: np.concatenate([getattr(c, key) for _, _, c in curves]) for key in fields}
-    readings = Sounding(name, joined["periods"], *(joined[key] for key in fields[1:]))
+    joined: dict[str, Any] = {
+        key: np.concatenate([getattr(curve, key) for _, _, curve in curves])
+        for key in ("periods", "rhoa", "phase", "rhoa_errors", "phase_errors")
+    }
+    readings = Sounding(name, **joined)
     remarks += magnetotellurics.doubts(readings.phase, readings.rhoa_errors)
     distances, modes = (np.repeat([curve[i] for curve in curves], counts) for i in (0, 1))
     return Profile(name, distances, modes, readings, remarks)

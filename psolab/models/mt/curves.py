@@ -115,7 +115,7 @@ def with_noise(rhoa: Array, phase: Array, noise: float, seed: int) -> tuple[Arra
 def checked_range(given: ArrayLike | None, default: tuple[float, float], name: str) -> Array:
     pair = positive(default if given is None else given, f"The bounds on {name}")
     if pair.shape != (2,) or pair[0] >= pair[1]:
-        raise ValueError(f"The bounds on {name} must be (low, high), low first; got {given}.")
+        raise ValueError(f"The bounds on {name} must be (low, high), low first; got {pair}.")
     return pair
 
 

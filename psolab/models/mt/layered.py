@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from psolab.arrays import Array
 
 MU0 = 4e-7 * np.pi
-BLOCK = 4096  # values worked on at a time, so that they stay in the processor's cache
+BLOCK = 6000  # values worked on at a time, so that they stay in the processor's cache
 
 
 def positive(values: ArrayLike, name: str) -> Array:
@@ -29,17 +29,6 @@ def checked_periods(periods: ArrayLike) -> Array:
 def skin_depth(resistivity: ArrayLike, period: ArrayLike) -> Array:
     """The depth in metres at which the field in uniform ground has fallen to 1/e."""
     return np.sqrt(np.multiply(resistivity, period) / (np.pi * MU0))
-
-
-def decay(x: Array) -> Array:
-    """exp(-2 (1 + i) x), from one real tangent, which is far cheaper than a complex exponential."""
-    tangent = np.tan(x)
-    square = tangent * tangent
-    scale = np.exp(-2 * x) / (1 + square)
-    result = np.empty(x.shape, dtype=complex)
-    result.real = scale * (1 - square)
-    result.imag = scale * -2 * tangent
-    return result
 
 
 class Forward:
@@ -72,26 +61,41 @@ class Forward:
         scaled = thicknesses / roots[..., :-1]
         shape = scaled.shape[:-1]
         count = int(np.prod(shape))
-        roots = np.broadcast_to(roots, (*shape, layers)).reshape(count, layers)
-        scaled = scaled.reshape(count, layers - 1)
+        roots = np.broadcast_to(roots, (*shape, layers)).reshape(count, layers).T.copy()
+        scaled = scaled.reshape(count, layers - 1).T.copy()
 
-        rhoa = np.empty((count, self.periods.size))
-        phase = np.empty_like(rhoa)
+        rhoa, phase = np.empty((2, self.periods.size, count))
         step = max(1, BLOCK // self.periods.size)
         for start in range(0, count, step):
-            block = slice(start, start + step)
-            impedance = self._impedance(roots[block].T, scaled[block].T)
-            rhoa[block] = (impedance.real**2 + impedance.imag**2).T
-            phase[block] = 45 + np.arctan(impedance.imag / impedance.real).T * (180 / np.pi)
+            block = np.s_[:, start : start + step]
+            ratio = self._surface_ratio(roots[block], scaled[block])
+            np.abs(ratio, out=rhoa[block])
+            np.divide(ratio.imag, ratio.real, out=phase[block])
+        rhoa *= roots[0]
+        rhoa *= rhoa
+        np.arctan(phase, out=phase)
+        phase *= 180 / np.pi
+        phase += 45
         final = (*shape, self.periods.size)
-        return rhoa.reshape(final), phase.reshape(final)
+        return rhoa.T.reshape(final), phase.T.reshape(final)
 
-    def _impedance(self, roots: Array, scaled: Array) -> Array:
-        """Z / sqrt(i ω μ0) as (period, model), carried up from the half-space layer by layer."""
-        impedance = np.tile(roots[-1].astype(complex), (self.periods.size, 1))
-        for root, thickness in zip(roots[-2::-1], scaled[::-1], strict=False):
-            own = root.astype(complex)
-            down = impedance + own
-            up = (impedance - own) * decay(np.outer(self._per_metre, thickness))
-            impedance = own * (down + up) / (down - up)
-        return impedance
+    def _surface_ratio(self, roots: Array, scaled: Array) -> Array:
+        """The impedance over that of the top layer alone, as (period, model).
+
+        Across a layer x skin depths thick that ratio goes from y to (y + T) / (1 + y T), where
+        T = tanh((1 + i) x). T is kept as a fraction, whose real functions are far cheaper.
+        """
+        ratio, upper, lower = np.ones((3, self.periods.size, roots.shape[1]), dtype=complex)
+        contrasts = (roots[1:] / roots[:-1]).astype(complex)
+        for contrast, thickness in zip(contrasts[::-1], scaled[::-1], strict=True):
+            x = np.dot(self._per_metre[:, None], thickness[None])
+            np.tanh(x, out=upper.real)
+            np.tan(x, out=upper.imag)
+            np.multiply(upper.real, upper.imag, out=lower.imag)
+            ratio *= contrast
+            denominator = ratio * upper
+            denominator += lower
+            ratio *= lower
+            ratio += upper
+            ratio /= denominator
+        return ratio

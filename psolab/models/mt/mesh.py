@@ -47,7 +47,7 @@ class Mesh:
         return slice(self.padding, self.shape[1] - self.padding)
 
     def refined(self, times: int) -> "Mesh":
-        """Every column and row cut into `times`; the half-space gains rows of its own resistivity."""
+        """Every column and row cut into `times`. The half-space gains a few rows."""
 
         def cut(edges: Array) -> Array:
             places = np.arange((len(edges) - 1) * times + 1) / times

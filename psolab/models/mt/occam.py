@@ -88,16 +88,19 @@ def trade_off(response: Response, bounds: Array) -> TradeOff:
 
 
 def conductor_top(columns: Array, tops: Array) -> Array:
-    """For smooth columns (n, layers): the depth where resistivity first falls to twice its least.
+    """For smooth columns (n, layers): the depth where the least resistive part begins.
 
-    It is interpolated between the layers' middles, so that it does not jump from layer to layer.
+    Smoothing turns a step into a slope, so this is where log ρ has fallen halfway to its least.
     """
     middles = np.append((tops[:-1] + tops[1:]) / 2, tops[-1])
-    excess = np.log(columns / (2 * columns.min(axis=1, keepdims=True)))
-    first = (excess <= 0).argmax(axis=1)
+    logs = np.log(columns)
+    least = logs.min(axis=1, keepdims=True)
+    cover = np.where(np.arange(len(tops)) < logs.argmin(axis=1)[:, None], logs, least)
+    excess = cover - (cover.max(axis=1, keepdims=True) + least) / 2
+
     depths = np.zeros(len(columns))
-    buried = np.flatnonzero(first)
-    first = first[buried]
-    above, below = excess[buried, first - 1], excess[buried, first]
-    depths[buried] = middles[first - 1] + np.diff(middles)[first - 1] * above / (above - below)
+    buried = np.flatnonzero(excess.max(axis=1) > 0)
+    last = len(tops) - 1 - (excess[buried, ::-1] > 0).argmax(axis=1)
+    above, below = excess[buried, last], excess[buried, last + 1]
+    depths[buried] = middles[last] + np.diff(middles)[last] * above / (above - below)
     return depths

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from psolab.arrays import Array
-from psolab.models.mt.layered import MU0, checked_periods, decay, positive, skin_depth
+from psolab.models.mt.layered import MU0, checked_periods, positive, skin_depth
 
 MODES = ("TE", "TM")
 AIR_GROWTH = 4.0
@@ -68,11 +68,10 @@ class ProfileForward:
         return np.abs(impedance) ** 2 / (omega * MU0), np.angle(impedance, deg=True)
 
     def _impedance(self, rho: Array) -> Array:
-        """(mode, period, station) for one section. From here on arrays are (period, column, row)."""
-        depth = skin_depth(rho, self.periods[:, None, None])
-        wavenumber = (1 + 1j) / depth
+        """(mode, period, station) of one section. Its other arrays are (period, column, row)."""
+        wavenumber = (1 + 1j) / skin_depth(rho, self.periods[:, None, None])
         k = wavenumber[..., :-1]
-        fall = decay(self._heights / (2 * depth[..., :-1]))  # exp(-k h)
+        fall = np.exp(-k * self._heights)
         link = 2 * k * fall / (1 - fall * fall)  # k / sinh(k h), for 1 / h
         reach = (1 - fall) / ((1 + fall) * k)  # tanh(k h / 2) / k, for h / 2
 

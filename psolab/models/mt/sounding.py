@@ -55,7 +55,9 @@ class SoundingProblem(Problem):
         resistivities, thicknesses = response.layers(bounds[:, 0])
         self.count = len(resistivities)
         free = len(thicknesses) if smoothing is None else 0
-        comparable = smoothing is None and np.shape(true_layers) == (len(bounds),)
+        comparable = (
+            smoothing is None and true_layers is not None and len(true_layers) == len(bounds)
+        )
         super().__init__(
             response,
             self.curves.data,
