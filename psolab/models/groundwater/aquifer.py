@@ -56,7 +56,7 @@ class Aquifer(Reduced):
         full = Problem(
             flow,
             heads,
-            np.tile([scenarios.low, scenarios.high], (np.prod(flow.shape), 1)),
+            np.full((scenarios.basis.mean.size, 2), [scenarios.low, scenarios.high]),
             batch=True,
             quantities={"site_transmissivity": Quantity(at_site, label, "m²/day", log=True)},
             truth=truth,

@@ -45,8 +45,11 @@ def water_share(swept: Array) -> Array:
     return water / (water + WATER_VISCOSITY / OIL_VISCOSITY * (1 - swept) ** 2)
 
 
-_SWEPT = np.linspace(0, 1, 2001)
-_FASTEST_WAVE = 1.001 * np.gradient(water_share(_SWEPT), _SWEPT).max()
+# The fastest wave that a cell can still carry as it is swept further, or back by the margin.
+_SWEPT = np.linspace(0, 1, 201)
+_FASTEST_AHEAD = 1.01 * np.maximum.accumulate(np.gradient(water_share(_SWEPT), _SWEPT)[::-1])[::-1]
+_MARGIN = 0.1
+_STEPS_IN_A_STRETCH = 25
 
 
 class Flood:
@@ -118,18 +121,22 @@ class Flood:
         upstream = np.where(flow.across > 0, network.first, network.second)
         downstream = network.first + network.second - upstream
         outflow = np.bincount(upstream, np.abs(flow.across), network.size) + flow.produced
-        # No wave may cross a whole cell in one step.
-        steps = int(np.ceil(self.period * _FASTEST_WAVE * np.max(outflow / movable)))
-        step = self.period / steps
-
         cells = np.arange(network.size)
         rows, columns = np.concatenate([downstream, cells]), np.concatenate([upstream, cells])
         rates = np.concatenate([np.abs(flow.across), -outflow])
-        transport = csr_array((step * rates / movable[rows], (rows, columns)))
-        source = step * flow.injected / movable
-        water_out = 0.0
-        for _ in range(steps):
-            share = water_share(swept)
-            water_out += step * (flow.produced @ share)
-            swept = swept + transport @ share + source
+        transport = csr_array((rates / movable[rows], (rows, columns)))
+        source, flushing = flow.injected / movable, outflow / movable
+
+        remaining, water_out = self.period, 0.0
+        while remaining > 0:
+            # No wave may cross a whole cell in one step. The fastest cells, at the injector,
+            # soon hold only slow waves, so the step is chosen anew after each stretch.
+            limit = 1 / np.max(flushing * np.interp(swept - _MARGIN, _SWEPT, _FASTEST_AHEAD))
+            stretch = min(remaining, _STEPS_IN_A_STRETCH * limit)
+            steps = int(np.ceil(stretch / limit))
+            for _ in range(steps):
+                share = water_share(swept)
+                water_out += stretch / steps * (flow.produced @ share)
+                swept = swept + stretch / steps * (transport @ share + source)
+            remaining -= stretch
         return swept, self.period * self.rate - water_out

@@ -132,7 +132,7 @@ def problem(
     full = Problem(
         Forward(),
         data,
-        np.tile([0.0, 1.0], (np.prod(SHAPE), 1)),
+        np.full((prior.basis.mean.size, 2), [0.0, 1.0]),
         errors=errors,
         batch=True,
         quantities={"oil_in_place": Quantity(_oil_in_place, "oil in place", "thousand m³")},
@@ -148,16 +148,19 @@ def example(
     """A five-spot in synthetic channels, with Gaussian `noise` as a share of each datum.
 
     The truth is cut from other channels than those of the training image; `seed` picks them.
+    The misfit gives no rate a smaller error than that of the mean rate.
     """
     if not 0 < noise <= 0.2:
         raise ValueError(f"The noise is a fraction above 0 and up to 0.2; got {noise}.")
     truth = _channels(whole_number(seed, "seed", 0) + 1)[tuple(map(slice, SHAPE))]
     clean = Forward()(truth)
     data = clean * (1 + noise * np.random.default_rng(seed).standard_normal(clean.size))
+    errors = noise * clean
+    # Otherwise a well that hardly flows would outweigh all other data.
+    for rates in Forward.split(errors)[:2]:
+        np.maximum(rates, rates.mean(), out=rates)
     logs = np.array([truth[:, row, column] for row, column in WELLS])
-    return problem(
-        data, noise * clean, logs, components=components, scenarios=scenarios, truth=truth
-    )
+    return problem(data, errors, logs, components=components, scenarios=scenarios, truth=truth)
 
 
 def _channels(seed: int) -> Array:

@@ -1,6 +1,6 @@
 """Scenarios with their principal components, made once and then read from the cache."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ class Prior(NamedTuple):
     high: float
 
 
-def prior_from(simulate: Callable[[], Array], key: list[object], components: int) -> Prior:
+def prior_from(simulate: Callable[[], Array], key: Sequence[object], components: int) -> Prior:
     """The prior of the scenarios that `simulate` makes; `key` lists all that they depend on."""
     terms = max(whole_number(components, "components"), SPARE_TERMS)
 
