@@ -48,15 +48,16 @@ def problem(
     trend is searched with the depths unless `fixed_regional`. `boreholes` are rows of position,
     least depth and greatest depth (NaN if the hole stopped in sediment).
 
-    `search` is "smooth" (`components` terms of a basis; calibrated ranges) or "cells" (each depth by itself;
-    a swarm count). `smoothing` is a length: that of the floor's correlation in the first, that of
-    a moving average (0 for none) in the second. Depths stay within `depth_factors` times a first
-    guess, and above `max_depth`.
+    `search` is "smooth" (`components` terms of a basis; calibrated ranges) or "cells" (each depth
+    by itself; a swarm count). `smoothing` is a length: that of the floor's correlation in the
+    first, that of a moving average (0 for none) in the second. Depths stay within `depth_factors`
+    times a first guess, and above `max_depth`. `true_depths`, rows of position and depth, are
+    only drawn. The problem's `depths(models)` gives the depth of each of its `cells`.
     """
     if search not in SEARCHES:
         raise ValueError(f"search must be 'smooth' or 'cells', not {search!r}.")
-    if callable(density):
-        raise ValueError("A run file cannot keep a function; give rows of (depth, contrast).")
+    if callable(density) or np.ndim(density) == 1:
+        raise ValueError("Give density as a number, as rows of (depth, contrast), or as text.")
     smooth = search == "smooth"
     if smoothing is not None and not (0 < smoothing < np.inf or (smoothing == 0 and not smooth)):
         raise ValueError(
@@ -89,13 +90,15 @@ def problem(
 
 
 @rebuildable
-def example(seed: int = 0, shape: str = "valley", **options: Any) -> CellProblem | SmoothProblem:
-    """A synthetic survey with known `true_depths`. `options` are those of `problem`.
+def example(
+    seed: int = 0, shape: str = "valley", search: str = "smooth"
+) -> CellProblem | SmoothProblem:
+    """A synthetic survey with known `true_depths`.
 
     The "valley" has the size of the Argelès-Gazost survey of Pallero et al. (2018): 117 stations,
     300 cells of 225 × 255 m and -600 kg/m3. The "profile" crosses a half graben.
     """
-    made = problem(**{**synthetic.arguments(shape, seed), **options})
+    made = problem(**synthetic.arguments(shape, seed), search=search)
     made.title = f"Synthetic {shape}"
     return made
 

@@ -65,11 +65,17 @@ def assign(density: Any, centres: Array) -> Density:
     )
 
 
+def as_text(density: Any) -> str:
+    """A number or a table in the form of text."""
+    if isinstance(density, str):
+        return density
+    values = np.asarray(density, dtype=float)
+    return table_text(values) if values.ndim == 2 else f"{values.mean():.10g}"
+
+
 def describe(density: Any) -> str:
     """The contrast in words, for the list of assumptions."""
-    if not isinstance(density, str):
-        values = np.asarray(density, dtype=float)
-        density = table_text(values) if values.ndim == 2 else f"{values.mean():g}"
+    density = as_text(density)
     if ";" in density:
         return f"{density} (kg/m³ against depth in m, by segment)"
     if ":" in density:
@@ -137,13 +143,17 @@ def _constant(contrast: float) -> Law:
 
 def _table(rows: Array) -> Law:
     """Linear between the rows, constant beyond them."""
-    depths, contrasts = rows.T
+    depths = rows[:, 0]
     if depths[0] < 0 or np.any(np.diff(depths) < 0):
         raise ValueError(
             "The depths of a density table must start at 0 or more and increase; "
             f"these are {', '.join(f'{depth:g}' for depth in depths)}."
         )
-    return partial(np.interp, xp=depths, fp=contrasts)
+    return partial(_interpolated, rows=rows)
+
+
+def _interpolated(depths: Array, rows: Array) -> Array:
+    return np.interp(depths, rows[:, 0], rows[:, 1])
 
 
 def _exponential(depths: Array, surface: float, length: float, deep: float) -> Array:

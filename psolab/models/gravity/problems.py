@@ -97,12 +97,12 @@ class CellProblem(Problem):
         return views.model_charts(self, findings)
 
     def conclusion(self, ensemble: Ensemble) -> str:
-        depth = interval(*ensemble.interval(0.9, "max_depth"), "m")
+        depth = self._range(ensemble, "max_depth")
         cell = int(ensemble.mean(self.depths).argmax())
         if self.basin.survey.is_profile:
-            amount = "have a cross-section of " + interval(*ensemble.interval(0.9, "area"), "km²")
+            amount = "have a cross-section of " + self._range(ensemble, "area")
         else:
-            amount = "fill " + interval(*ensemble.interval(0.9, "volume"), "km³")
+            amount = "fill " + self._range(ensemble, "volume")
         place = views.place_text(self.basin.grid, cell)
         return f"The basin is {depth} deep, near {place}; its sediments {amount} (5 to 95%)."
 
@@ -169,6 +169,10 @@ class CellProblem(Problem):
             "residual (mGal)": self.data - predicted,
         }
         return {"depths": depths, "fit": fit}
+
+    def _range(self, ensemble: Ensemble, name: str) -> str:
+        low, high = ensemble.interval(0.9, name)
+        return interval(low, high, self.derived[name].unit)
 
     def _borehole_penalty(self, models: Array) -> Array:
         return self.noise_level * self.floor.borehole_misses(models)

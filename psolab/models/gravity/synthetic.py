@@ -25,7 +25,8 @@ def arguments(shape: str, seed: int) -> dict[str, Any]:
 def valley(seed: int, stations: int = 117, refine: float = 1.0) -> dict[str, Any]:
     """The arguments of `problem` for a glacial valley some 330 m deep, in 300 cells.
 
-    As at Argelès-Gazost, 69 of 117 stations are on the sediments. `refine` divides the cells' sides.
+    As at Argelès-Gazost, 69 of 117 stations are on the sediments.
+    `refine` divides the cells' sides.
     """
     rng = np.random.default_rng(seed)
     angle = np.linspace(0, 2 * np.pi, 48, endpoint=False)

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from psolab.models.gravity.problems import CellProblem
 
 KM = 1000.0
+MARK = "cell"  # the key of the point that marks the chosen cell
 MODELS_SHOWN = 200
 DEPTH_COLOURS, SPREAD_COLOURS, RESIDUAL_COLOURS = "YlGnBu", "RdPu", "RdBu_r"
 
@@ -58,10 +59,13 @@ def data_charts(problem: CellProblem, findings: Findings) -> list[Chart]:
 
 
 def model_charts(problem: CellProblem, findings: Findings) -> list[Chart]:
-    """On a map depth and spread; then two sections, and the chosen cell's histogram and ECDF."""
+    """Two sections, and the chosen cell's histogram and ECDF; on a map also depth and spread."""
     scene = Scene.of(problem, findings)
-    maps = [] if problem.basin.survey.is_profile else [depth_map(scene), spread_map(scene)]
-    return [*maps, envelope_section(scene), interval_section(scene), *cell_charts(scene)]
+    if problem.basin.survey.is_profile:
+        return [envelope_section(scene), interval_section(scene), *cell_charts(scene)]
+    histogram, ecdf = cell_charts(scene)
+    upper = [depth_map(scene), envelope_section(scene), histogram]
+    return [*upper, spread_map(scene), interval_section(scene), ecdf]
 
 
 @dataclass(frozen=True)
@@ -241,13 +245,15 @@ def _cell_map(scene: Scene, title: str, values: Array, colours: str) -> Chart:
             grid.unfold(values).T, (west, east, south, north), "m", colours=colours, limits=limits
         ),
         Line(ends[:, 0], ends[:, 1], charts.BEST, dashed=True),
-        Points(
-            *(grid.centres[[scene.cell]].T / KM), charts.BEST, size=10, marker="square", hollow=True
-        ),
+        _mark(*grid.centres[scene.cell] / KM),
     ]
     drilled = grid.centres[scene.problem.basin.drilled] / KM
     if len(drilled):
-        layers.append(Points(*drilled.T, charts.INK, "borehole", marker="triangle-down", size=9))
+        layers.append(
+            Points(
+                drilled[:, 0], drilled[:, 1], charts.INK, "borehole", marker="triangle-down", size=9
+            )
+        )
     margin = grid.size.max() / KM
     return _map(title, [(west - margin, east + margin), (south - margin, north + margin)], layers)
 
@@ -280,16 +286,7 @@ def _section(
         layers.append(Line(x, drawn(line[0]), *line[1:]))
     floor = drawn(scene.best)
     marked = cells == scene.cell
-    layers.append(
-        Points(
-            [x[marked].mean()],
-            [floor[marked][0]],
-            charts.BEST,
-            size=10,
-            marker="square",
-            hollow=True,
-        )
-    )
+    layers.append(_mark(x[marked].mean(), floor[marked][0]))
     for number, cell in enumerate(np.intersect1d(basin.drilled, cells)):
         here = cells == cell
         foot = [ground[here][0], drawn(problem.floor.low)[here][0]]
@@ -298,3 +295,8 @@ def _section(
         )
     upright = Axis("Height (m)") if heights else Axis("Depth (m)", reverse=True)
     return Chart(title, along, upright, layers)
+
+
+def _mark(x: float, y: float) -> Points:
+    """The chosen cell."""
+    return Points([x], [y], charts.BEST, size=10, marker="square", hollow=True, key=MARK)

@@ -1,0 +1,118 @@
+"""The controls that stand for the arguments of a gravity problem."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+
+from psolab.files.stations import numbers
+from psolab.models.gravity.density import FORMS, as_text
+from psolab.models.gravity.regional import HIGHEST_DEGREE
+from psolab.panels.kit import controls as c
+
+_TRENDS = {"none": -1, "constant": 0, "linear": 1, "quadratic": 2} | {
+    f"degree {degree}": degree for degree in range(3, HIGHEST_DEGREE + 1)
+}
+
+
+class BasinForm:
+    """An empty box leaves the choice to the problem."""
+
+    def __init__(self) -> None:
+        self.density = c.text("Contrast Δρ (kg/m³)", f"Sediments less basement. {FORMS}", "-600")
+        self.regional = c.choice(
+            "Regional trend", "The polynomial that is not the basin's doing", _TRENDS
+        )
+        self.search = c.choice(
+            "Unknowns",
+            "Smooth patterns give calibrated ranges; cell by cell is the paper's swarm count",
+            {"smooth patterns": "smooth", "cell by cell": "cells"},
+        )
+        self.searched = c.switch(
+            "Search the trend with the depths", "Otherwise it is fitted off the sediments and fixed"
+        )
+        self.boreholes = c.text(
+            "Boreholes (m)",
+            "Position (distance, or east, north), least depth, greatest depth; part holes with ; "
+            "and leave the greatest depth empty if the hole stopped in sediment",
+            placeholder="place, least, most; …",
+        )
+        self.lengths = {
+            "cell_size": _optional("Cell size (m)", "One width, or east, north"),
+            "smoothing": _optional(
+                "Smoothing (m)",
+                "The length over which the floor is smooth; cell by cell, 0 is none",
+            ),
+            "depth_factors": _optional(
+                "Depth bounds (×)", "Low, high: times the first guess, from the slab and Bott"
+            ),
+            "max_depth": _optional("Greatest depth (m)", "No cell may be deeper"),
+            "components": _optional(
+                "Patterns", "Terms of the smooth basis; too few narrow the ranges"
+            ),
+        }
+
+    @property
+    def controls(self) -> list[w.Widget]:
+        first = [self.density, self.regional, self.search, self.searched, self.boreholes]
+        return [*first, *self.lengths.values()]
+
+    def arguments(self) -> dict[str, Any]:
+        typed = {name: _typed(name, box) for name, box in self.lengths.items()}
+        return {
+            **typed,
+            "components": None if typed["components"] is None else int(typed["components"]),
+            "density": self.density.value,
+            "regional": None if self.regional.value < 0 else self.regional.value,
+            "fixed_regional": not self.searched.value,
+            "search": self.search.value,
+            "boreholes": _boreholes(self.boreholes.value),
+        }
+
+    def show(self, arguments: Mapping[str, Any]) -> None:
+        self.density.value = as_text(arguments["density"])
+        self.regional.value = -1 if arguments["regional"] is None else arguments["regional"]
+        self.searched.value = not arguments["fixed_regional"]
+        self.search.value = arguments["search"]
+        holes = arguments["boreholes"]
+        self.boreholes.value = "" if holes is None else "; ".join(map(listed, np.atleast_2d(holes)))
+        for name, box in self.lengths.items():
+            box.value = "" if arguments[name] is None else listed(arguments[name])
+
+
+def listed(values: Any) -> str:
+    """Numbers as they would be typed; NaN is a blank."""
+    return ", ".join(f"{value:.10g}" if np.isfinite(value) else "" for value in np.ravel(values))
+
+
+def _optional(name: str, tip: str) -> w.Text:
+    return c.text(name, tip, placeholder="automatic")
+
+
+def _typed(name: str, box: w.Text) -> Any:
+    if not box.value.strip():
+        return None
+    values = _numbers(box.value, box.description)
+    if name in ("cell_size", "depth_factors"):
+        return values
+    if len(values) != 1 or not np.isfinite(values[0]):
+        raise ValueError(f"{box.description} takes one number; leave it empty for automatic.")
+    return values[0]
+
+
+def _boreholes(text: str) -> list[list[float]] | None:
+    holes = [hole.strip() for hole in text.split(";") if hole.strip()]
+    rows = [_numbers(hole + "nan" * hole.endswith(","), "Boreholes") for hole in holes]
+    if len(set(map(len, rows))) > 1:
+        raise ValueError(
+            "Give every borehole as many values: position, least depth, greatest depth."
+        )
+    return rows or None
+
+
+def _numbers(text: str, label: str) -> list[float]:
+    try:
+        return numbers(text)
+    except ValueError as error:
+        raise ValueError(f"{label}: {error}.") from None

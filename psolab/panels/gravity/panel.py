@@ -1,0 +1,230 @@
+"""The gravity panel."""
+
+from functools import partial
+from typing import Any, TypeGuard
+
+import ipywidgets as w
+import numpy as np
+
+from psolab import charts
+from psolab.files import basin_files, gravpso2d
+from psolab.files.coordinates import Frame
+from psolab.files.source import Source
+from psolab.files.stations import Stations, numbers
+from psolab.inverse.problem import Problem
+from psolab.inverse.run import Run
+from psolab.models import gravity
+from psolab.models.gravity.problems import CellProblem, SmoothProblem
+from psolab.models.gravity.views import KM, MARK
+from psolab.panels.gravity.form import BasinForm, listed
+from psolab.panels.gravity.sketch import Sketch
+from psolab.panels.inversion import InversionPanel
+from psolab.panels.inversion.intake import Choices
+from psolab.panels.inversion.results import MODEL
+from psolab.panels.kit import controls as c
+from psolab.panels.kit.plot import Plot
+from psolab.panels.kit.pointer import Clicks, Handles
+from psolab.panels.kit.transfer import Upload
+
+OUTLINE = "Outline"
+
+
+class GravityPanel(InversionPanel):
+    """Invert gravity stations, on a profile or a map, for the depth of a sedimentary basin."""
+
+    _hint_text = "Press Run to find the floor of this valley. Then, under Model, click a cell or drag the section."
+    _kind = "gravity"
+
+    def use(self, problem: Problem, run: Run | None = None) -> None:
+        """Show another problem, with the controls set to the arguments that made it."""
+        if not isinstance(problem, CellProblem | SmoothProblem) or problem.recipe is None:
+            raise TypeError("GravityPanel shows problems from psolab.models.gravity.")
+        self._cells = problem.full if isinstance(problem, SmoothProblem) else problem
+        self._arguments = dict(problem.recipe.arguments)
+        self.view_options.pop("cell", None)
+        on_map = not self._cells.basin.survey.is_profile
+        for gallery in (self.results.data_gallery, self.results.model_gallery):
+            gallery.children[
+                0
+            ].layout.grid_template_columns = f"repeat({2 + on_map}, minmax(0, 1fr))"
+        c.set_visible(self._azimuth, on_map)
+        with self.quietly():
+            self._form.show(self._arguments)
+            self._show_file_controls()
+        super().use(problem, run)
+
+    def rebuild(self) -> None:
+        """Take up a change of set-up. If it is refused, everything stays as it was."""
+        self._change(**self._form.arguments())
+
+    def _setup_controls(self) -> list[w.Widget]:
+        self._form = form = BasinForm()
+        self._read_with: dict[str, Any] = {}  # the reader's options that gave `reading`
+        self._carried: dict[str, Any] = {}  # arguments that outlive reading the file again
+        self._density_file: Source | None = None
+        self.watch(form.controls, self.rebuild)
+
+        self._shape = c.choice("Synthetic survey", "Which example to show", ["valley", "profile"])
+        self._anomaly = c.choice("Anomaly column", "Which of the file's columns to invert", ())
+        self._window = c.text(
+            "Window (km)", "Crop to start, end or to west, east, south, north", placeholder="all"
+        )
+        self.watch([self._shape], self._use_example)
+        self.watch([self._anomaly], self._choose_anomaly)
+        self.watch([self._window], self._crop)
+
+        self._azimuth = c.slider(
+            "Section azimuth (°)", "East of north; 90 runs west to east", 90, 0, 180, 5
+        )
+        self._heights = c.switch("Sections under the topography", "Show heights in place of depths")
+        self.watch([self._azimuth, self._heights], self._choose_view)
+        self._add_pointers()
+        self._add_outline_page()
+
+        density_tip = "A table of depth and contrast, or GravPSO2D's density and segment files"
+        uploads = c.row(
+            Upload("Density files", density_tip, self._density_uploaded, self.guard, multiple=True),
+            Upload(
+                "Borehole file",
+                "Position, least and greatest depth",
+                self._boreholes_uploaded,
+                self.guard,
+            ),
+        )
+        basin = [form.searched, *form.lengths.values(), form.boreholes, uploads]
+        return [
+            *[self._shape, self._anomaly, self._window, form.density, form.regional, form.search],
+            c.fold("Cells, bounds and boreholes", basin),
+            c.fold("Section", [self._azimuth, self._heights]),
+        ]
+
+    def _read(self, source: Source, choices: Choices) -> Stations:
+        stations = super()._read(source, choices)
+        assert isinstance(stations, Stations)
+        self._read_with = dict(choices)
+        return stations
+
+    def _build_problem(self) -> Problem:
+        """New data start from the defaults, but for the contrast and the kind of search."""
+        search = self._form.search.value
+        if not isinstance(self.reading, Stations):
+            return gravity.example(shape=self._shape.value, search=search)
+        arguments = {"density": self._form.density.value, "search": search, **self._carried}
+        return self.reading.problem(**arguments)
+
+    def _drawn(self) -> None:
+        plot = self.results.model_gallery.plot(0)
+        marks = [layer for layer in plot.chart.layers if _is_mark(layer)] if plot.chart else []
+        if marks:
+            self._handle.place(marks[0].x, marks[0].y, [charts.BEST])
+
+    def _change(self, **arguments: Any) -> None:
+        problem = gravity.problem(**{**self._arguments, **arguments})
+        problem.title, problem.remarks = self.problem.title, self.problem.remarks
+        self.use(problem)
+
+    # The file.
+
+    @property
+    def _frame(self) -> tuple[Frame, bool]:
+        """The stations' coordinates, and whether they are a profile, for reading side files."""
+        frame = self.reading.frame if isinstance(self.reading, Stations) else Frame()
+        return frame, self._cells.basin.survey.is_profile
+
+    @property
+    def _window_unit(self) -> float:
+        return KM if self._frame[0].centre is None else 1.0
+
+    def _show_file_controls(self) -> None:
+        stations = self.reading if isinstance(self.reading, Stations) else None
+        c.set_visible(self._shape, self._arguments["true_depths"] is not None)
+        c.set_visible(self._window, stations is not None)
+        c.set_visible(self._anomaly, stations is not None and len(stations.anomaly_columns) > 1)
+        self._shape.value = "profile" if self._frame[1] else "valley"
+        if stations:
+            self._anomaly.options = stations.anomaly_columns
+            self._anomaly.value = stations.anomaly_column or None
+            self._window.description = "Window (km)" if self._window_unit == KM else "Window (°)"
+            self._window.value = listed(
+                np.divide(self._read_with.get("window") or [], self._window_unit)
+            )
+
+    def _choose_anomaly(self) -> None:
+        kept = {**self._form.arguments(), "outline": self._arguments["outline"]}
+        self._read_again({"anomaly": self._anomaly.value}, kept)
+
+    def _crop(self) -> None:
+        text = self._window.value.strip()
+        window = [edge * self._window_unit for edge in numbers(text)] if text else None
+        self._read_again({"window": window}, {"regional": self._arguments["regional"]})
+
+    def _read_again(self, options: dict[str, Any], carried: dict[str, Any]) -> None:
+        assert self.intake is not None and self.intake.source is not None
+        self._carried = carried
+        try:
+            self.intake.offer(self.intake.source, {**self.intake.choices, **options})
+        finally:
+            self._carried = {}
+
+    def _density_uploaded(self, files: dict[str, bytes]) -> None:
+        laws, segments = None, None
+        for name, content in files.items():
+            source = Source(name, content)
+            if gravpso2d.holds_segments(source):
+                segments = source
+            else:
+                laws = source
+        laws = laws or self._density_file
+        if laws is None:
+            raise ValueError("This is a file of segments; upload its density file with it.")
+        self._change(density=basin_files.read_density(laws, segments))
+        self._density_file = laws
+
+    def _boreholes_uploaded(self, files: dict[str, bytes]) -> None:
+        for name, content in files.items():
+            self._change(boreholes=basin_files.read_boreholes(Source(name, content), *self._frame))
+
+    # The outline.
+
+    def _add_outline_page(self) -> None:
+        propose = partial(self._change, outline=None)
+        extra = [
+            self.button(
+                "Propose one", "From the on-sediment flags, or else from the anomaly", propose
+            ),
+            Upload(
+                "Upload one", "A table of corners, or GeoJSON", self._outline_uploaded, self.guard
+            ),
+        ]
+        self._sketch = Sketch(self, lambda outline: self._change(outline=outline), extra)
+        self.pages.add(OUTLINE, self._sketch, lambda: self._sketch.show(self._cells))
+
+    def _outline_uploaded(self, files: dict[str, bytes]) -> None:
+        for name, content in files.items():
+            self._change(outline=basin_files.read_outline(Source(name, content), *self._frame))
+
+    # The marked cell and the section through it.
+
+    def _add_pointers(self) -> None:
+        gallery = self.results.model_gallery
+        for plot in [self.results.model_plot, *map(gallery.plot, (0, 1, 3))]:
+            Clicks(plot, self.guard(partial(self._mark, plot)))
+        follow = self.guard(lambda _, x, y: self._mark(gallery.plot(0), x, y))
+        self._handle = Handles(gallery.plot(0), follow, marker="square", size=14)
+
+    def _mark(self, plot: Plot, x: float, y: float) -> None:
+        grid, chart = self._cells.basin.grid, plot.chart
+        on_profile = self._cells.basin.survey.is_profile
+        if chart is None or not (any(map(_is_mark, chart.layers)) if on_profile else chart.equal):
+            return
+        self.view_options["cell"] = grid.nearest(KM * np.array([x] if on_profile else [x, y]))
+        self.pages.draw()
+        self._drawn()
+
+    def _choose_view(self) -> None:
+        self.view_options |= {"azimuth": self._azimuth.value, "heights": self._heights.value}
+        self.pages.open(MODEL)
+
+
+def _is_mark(layer: charts.Layer) -> TypeGuard[charts.Points]:
+    return isinstance(layer, charts.Points) and layer.key == MARK
