@@ -42,7 +42,8 @@ def against_pygimli(layers: int) -> None:
     bare = seconds(lambda: [core.response(model) for model in models]) / len(models)
     print(
         f"1-D, {layers} layers: differs by {error:.0e} (target 1e-8); {ours * 1e6:.1f} µs a model, "
-        f"{public / ours:.1f}x pyGIMLi's MT1dModelling (target 10x), {bare / ours:.1f}x its C++ core"
+        f"{public / ours:.1f}x pyGIMLi's MT1dModelling (target 10x), "
+        f"{bare / ours:.1f}x its C++ core"
     )
 
 

@@ -41,7 +41,8 @@ def commemi() -> None:
         rhoa = forward(np.where(rows[:, None] & columns, 0.5, 100))[0][:, 0]
         worst = np.abs(rhoa[:, :-2] / expected - 1).max(axis=1)
         print(
-            f"{cell} m cells {forward.shape}: worst TE {worst[0]:.1%}, TM {worst[1]:.1%} (target 5%); "
+            f"{cell} m cells {forward.shape}: worst TE {worst[0]:.1%}, TM {worst[1]:.1%} "
+            "(target 5%); "
             f"TM at 475, 500, 525 m: {rhoa[1, [-2, 1, -1]].round(1)} (reference {expected[1][1]})"
         )
 

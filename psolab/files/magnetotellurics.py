@@ -211,8 +211,11 @@ def _problem(sounding: Sounding, *, floor: float = 100 * FLOOR, **options: Any) 
     return sounding.problem(floor=floor / 100, **options)
 
 
+FLOOR_OPTION = Option(
+    "floor", "the least error of apparent resistivity, in percent", float, 100 * FLOOR
+)
 KIND = Kind(
-    summary="a magnetotelluric sounding: an EDI file, or a table by period or frequency",
+    summary="a magnetotelluric sounding (an EDI file, or a table by period or frequency)",
     read=read,
     roles=roles(),
     read_options=[Option("component", "the curve to read", default="det", choices=edi.COMPONENTS)],
@@ -223,6 +226,6 @@ KIND = Kind(
         Option(
             "smoothing", "the roughness weight λ (from the trade-off curve if not given)", float
         ),
-        Option("floor", "the least error of apparent resistivity, in percent", float, 100 * FLOOR),
+        FLOOR_OPTION,
     ],
 )

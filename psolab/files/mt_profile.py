@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
@@ -19,7 +19,8 @@ from psolab.files.roles import LENGTH, Role
 from psolab.files.source import MAX_BYTES, ReadError, Source, SourceLike, as_source, shorten
 from psolab.inverse.problem import Problem
 from psolab.models import mt
-from psolab.models.mt.solver import MODES
+from psolab.models.mt.profile_setup import COMPONENTS, ROWS, SMOOTHING
+from psolab.models.mt.solver import MODES, checked_modes
 from psolab.swarm.search import whole_number
 
 __all__ = ["Profile", "read"]
@@ -29,6 +30,7 @@ ROLES = [
     Role("mode", "the mode (TE or TM)", ["polarisation", "polarization"]),
     *magnetotellurics.roles(),
 ]
+PERIODS = 6
 _METRES_PER_DEGREE = 111_195.0
 _SAME_PERIOD, _WIDEST_GAP = 0.02, 0.25  # in decades
 
@@ -43,15 +45,31 @@ class Profile:
     readings: Sounding
     remarks: list[str] = field(default_factory=list)
 
+    @classmethod
+    def of(cls, arguments: Mapping[str, Any]) -> "Profile":
+        """The readings in a call of `profile_problem`, as a run file keeps it."""
+        rhoa = np.asarray(arguments["rhoa"], dtype=float)
+        mode, period, station = cells = np.nonzero(~np.isnan(rhoa))
+        values: dict[str, Any] = {
+            key: np.broadcast_to(np.asarray(arguments[key], dtype=float), rhoa.shape)[cells]
+            for key in ("rhoa", "phase", "rhoa_errors", "phase_errors")
+        }
+        name, modes = arguments["name"], np.array(checked_modes(arguments["modes"]))
+        readings = Sounding(name, np.asarray(arguments["periods"])[period], **values)
+        remarks = [remark for remark in arguments["remarks"] if not remark.startswith("Fitted ")]
+        return cls(name, np.asarray(arguments["stations"])[station], modes[mode], readings, remarks)
+
     def columns(self) -> dict[str, Array]:
         return {"x": self.x, "mode": self.modes, **self.readings.columns()}
 
-    def problem(self, *, periods: int = 6, modes: Sequence[str] = MODES, **options: Any) -> Problem:
+    def problem(
+        self, *, periods: int = PERIODS, modes: Sequence[str] = MODES, **options: Any
+    ) -> Problem:
         """The inversion at about so many `periods`; `options` are those of `profile_problem`.
 
         The time of a run grows with the periods, so only a few are kept, evenly spread.
         """
-        modes = [mode for mode in map(str.upper, modes) if mode in self.modes]
+        modes = [mode for mode in checked_modes(modes) if mode in self.modes]
         if not modes:
             raise ValueError(f"{self.name} has only {' and '.join(np.unique(self.modes))} data.")
         used = np.isin(self.modes, modes)
@@ -69,9 +87,8 @@ class Profile:
                 grids[:, mode, :, station] = _at_periods(kept, logs[own], values[:, own])
         remark = f"Fitted {len(kept)} periods, from {10 ** kept[0]:.3g} to {10 ** kept[-1]:.3g} s."
         remarks = [*self.remarks, remark]
-        return mt.profile_problem(
-            10**kept, stations, *grids, modes=modes, name=self.name, remarks=remarks, **options
-        )
+        options = {"name": self.name, "remarks": remarks, **options}
+        return mt.profile_problem(10**kept, stations, *grids, modes=modes, **options)
 
 
 def read(
@@ -89,8 +106,7 @@ def read(
     if isinstance(source, Sequence) and not isinstance(source, str):
         return _from_stations(f"of {len(source)} stations", [as_source(s) for s in source], strike)
     if not isinstance(source, Source) and (folder := Path(source).expanduser()).is_dir():
-        paths = sorted(path for path in folder.iterdir() if _is_edi_name(path.name))
-        return _from_stations(folder.name, [as_source(path) for path in paths], strike)
+        return _from_stations(folder.name, [as_source(path) for path in edi_files(folder)], strike)
     source = as_source(source)
     if members := _unzipped(source):
         return _from_stations(source.name, members, strike)
@@ -105,6 +121,21 @@ def read(
         raise found.error(index, f"{shorten(modes[index])} is not a mode", "write TE or TM")
     doubts = magnetotellurics.doubts(readings.phase, readings.rhoa_errors)
     return Profile(found.name, found["x"], modes, readings, [*found.remarks, *doubts])
+
+
+def edi_files(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.iterdir() if _is_edi_name(path.name))
+
+
+def bundle(name: str, files: Mapping[str, bytes]) -> Source:
+    """Several stations' files as one zip, which is what a panel keeps to read again."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for file, data in files.items():
+            if not _is_edi_name(file):
+                raise ReadError.at(file, None, "this is no .edi file", "choose only the stations")
+            archive.writestr(file, data)
+    return Source(name, content.getvalue())
 
 
 def _is_edi_name(name: str) -> bool:
@@ -207,11 +238,34 @@ def _at_periods(wanted: Array, logs: Array, values: Array) -> Array:
     return np.where(near & inside, result, np.nan)
 
 
+def _problem(
+    profile: Profile, *, floor: float, seeded: float, modes: str, components: int, **options: Any
+) -> Problem:
+    """From the flags: percent for fractions, and no patterns for every cell."""
+    return profile.problem(
+        floor=floor / 100,
+        seeded=seeded / 100,
+        modes=MODES if modes == "both" else modes,
+        components=components or None,
+        **options,
+    )
+
+
 KIND = Kind(
-    summary="a magnetotelluric profile: a folder or zip of EDI files, or a table",
+    summary="a magnetotelluric profile (a folder or zip of EDI files, or a table)",
     read=read,
     roles=ROLES,
     read_options=[Option("strike", "degrees east of north (across the line if not given)", float)],
-    problem=Profile.problem,
-    problem_options=[],
+    problem=_problem,
+    problem_options=[
+        Option("modes", "the modes to fit", default="both", choices=("both", *MODES)),
+        Option("periods", "how many periods to fit", int, PERIODS),
+        Option("smoothing_x", "the roughness weight λx", float, SMOOTHING),
+        Option("smoothing_z", "the roughness weight λz", float, SMOOTHING),
+        Option("rows", "the rows of the section", int, ROWS),
+        Option("refine", "cut each cell into so many each way for the solver", int, 1),
+        Option("components", "the patterns to search, or 0 for every cell", int, COMPONENTS),
+        Option("seeded", "the percent of the swarm that starts at the 1-D results", float, 5.0),
+        magnetotellurics.FLOOR_OPTION,
+    ],
 )

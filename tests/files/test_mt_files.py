@@ -107,8 +107,10 @@ def test_broken_edi_files_are_refused_in_words(change, message):
     "text",
     [
         "freq(Hz) rho(ohm.m) err_rho phase(deg) err_phase\n10 50 5 40 2\n0.1 20 1 60 3\n",
-        "Period (ms);App. Res.;Rho error (%);Phase;Phase error\n100;50;10;-140;2\n10000;20;5;-120;3",
-        "T,rho_xy,rho_xy_err,phi_xy,phi_xy_err,rho_yx\n0.1,50,5,-40,2,7\n10,20,1,-60,3,7\n1,0,1,1,1,1",
+        "Period (ms);App. Res.;Rho error (%);Phase;Phase error\n"
+        "100;50;10;-140;2\n10000;20;5;-120;3",
+        "T,rho_xy,rho_xy_err,phi_xy,phi_xy_err,rho_yx\n"
+        "0.1,50,5,-40,2,7\n10,20,1,-60,3,7\n1,0,1,1,1,1",
     ],
 )
 def test_tables_by_period_or_frequency(text):

@@ -10,7 +10,7 @@ from psolab.arrays import Array
 from psolab.charts import Chart
 from psolab.inverse.ensemble import Ensemble
 from psolab.inverse.problem import Problem
-from psolab.inverse.quantity import Quantity, interval
+from psolab.inverse.quantity import Quantity, interval, rounded
 from psolab.inverse.views import Findings
 from psolab.models.mt import occam, profile_views
 from psolab.models.mt.curves import Curves, rms
@@ -34,7 +34,7 @@ class Response:
     ) -> "Response":
         fine = mesh if refine == 1 else mesh.refined(refine)
         periods = curves.periods[0, :, 0]
-        forward = ProfileForward(periods, stations, fine.x_edges, fine.tops, tuple(modes))
+        forward = ProfileForward(periods, stations, fine.x_edges, fine.tops, modes)
         return cls(
             forward, curves, mesh.onto(fine, np.arange(np.prod(mesh.shape)).reshape(mesh.shape))
         )
@@ -147,20 +147,33 @@ class ProfileProblem(Problem):
     def assumptions(self) -> list[str]:
         along, down = self.smoothing
         return [
-            "The ground is isotropic, flat, and does not change across the profile.",
-            "Static shifts are not removed: the top cells have to explain them.",
-            f"The ground is smooth (λx = {along:g}, λz = {down:g}): the ranges leave out small "
-            "bodies and sharp edges, and the misfit includes the roughness.",
+            "flat ground that does not change across the profile",
+            f"smooth ground (λx = {along:g}, λz = {down:g})",
+            "static shifts no larger than the top cells can explain",
         ]
 
+    def describe_best(self, model: Array) -> tuple[str, list[str]]:
+        x, depth, lowest = (
+            float(self.derived[name].function(model[None])[0])
+            for name in ("conductor_x", "conductor_depth", "lowest_rho")
+        )
+        sentence = (
+            f"The best model fits the data to an RMS of {self.data_misfit(model):.2f}. Its most "
+            f"conductive ground, {rounded(lowest, 2)} Ω·m, lies {x / 1000:.1f} km along the "
+            f"profile and starts about {rounded(depth / 1000, 1)} km deep."
+        )
+        return sentence, self._doubts(model)
+
     def cautions(self, ensemble: Ensemble) -> list[str]:
-        best = ensemble.models[ensemble.misfits.argmin()]
+        return self._doubts(ensemble.models[ensemble.misfits.argmin()])
+
+    def _doubts(self, best: Array) -> list[str]:
         misfit, finer = self.data_misfit(best), self.data_misfit(best, 2 * self.refine)
         sentences = []
         if misfit > POOR_FIT:
             sentences.append(
-                f"The models miss the data by {misfit:.1f} times their errors, so the ranges are "
-                "too narrow. Try more patterns, smaller λx and λz, or a higher error floor."
+                f"The data are missed by {misfit:.1f} times their errors. Try more patterns, "
+                "smaller λx and λz, another strike or a higher error floor."
             )
         if finer > 1.2 * max(misfit, 1):
             sentences.append(

@@ -16,11 +16,11 @@ from psolab.models.mt.curves import FLOOR, checked_range, checked_weight, floore
 from psolab.models.mt.layered import checked_periods, positive
 from psolab.models.mt.mesh import Mesh
 from psolab.models.mt.profile import ProfileProblem
-from psolab.models.mt.solver import MODES, ProfileForward
+from psolab.models.mt.solver import MODES, ProfileForward, checked_modes
 from psolab.models.mt.sounding import CONVERGING, PER_UNKNOWN
 from psolab.swarm.search import whole_number
 
-COMPONENTS = 48
+COMPONENTS, ROWS, SMOOTHING = 48, 10, 3.0
 MOST_CELLS = 5000
 _WIDEST_SPREAD = 3.0  # in decades: holds what the roughness leaves free
 _REACH = 4.0  # a pattern's bounds, in standard deviations that the roughness allows
@@ -38,9 +38,9 @@ def profile_problem(
     *,
     modes: Sequence[str] = MODES,
     floor: float = FLOOR,
-    smoothing_x: float = 3.0,
-    smoothing_z: float = 3.0,
-    rows: int = 10,
+    smoothing_x: float = SMOOTHING,
+    smoothing_z: float = SMOOTHING,
+    rows: int = ROWS,
     refine: int = 1,
     components: int | None = COMPONENTS,
     per_unknown: int = PER_UNKNOWN,
@@ -54,7 +54,7 @@ def profile_problem(
     """Fit a 2-D section to readings `(n_modes, n_periods, n_stations)`, with NaN for gaps.
 
     `stations` are rising distances in metres. The section has `rows` rows and a column for each
-    station, which the solver cuts into `refine`. It is searched through `components` smooth
+    station, which the solver cuts into `refine`. It is searched through `components`
     patterns, or with None cell by cell. The swarm has `per_unknown` particles for each unknown,
     and the share `seeded` of them starts at `prior`, a section in ohm-m: by default the stitched
     1-D results. `block` outlines a true body: left, right, top, bottom.
@@ -62,7 +62,7 @@ def profile_problem(
     places = np.asarray(stations, dtype=float)
     if places.ndim != 1 or places.size < 2 or not (np.diff(places) > 0).all():
         raise ValueError("stations must be two or more distances, each beyond the one before.")
-    times = checked_periods(periods)
+    times, modes = checked_periods(periods), checked_modes(modes)
     spread = np.broadcast_to(times[:, None], (len(modes), times.size, places.size))
     curves = floored(spread, rhoa, phase, rhoa_errors, phase_errors, floor)
     if (empty := np.isnan(curves.rhoa).all(axis=(0, 1))).any():
@@ -79,7 +79,7 @@ def profile_problem(
     full = ProfileProblem(
         curves,
         places,
-        [mode.upper() for mode in modes],
+        modes,
         mesh,
         resistivity=checked_range(resistivity, curves.resistivity_range(), "resistivity"),
         smoothing=(checked_weight(smoothing_x, "λx"), checked_weight(smoothing_z, "λz")),
@@ -124,7 +124,7 @@ def profile_example(seed: int = 0, **options: Any) -> Problem:
     )
     clean = ProfileForward(periods, stations, mesh.x_edges, tops)(np.where(inside, 5.0, 100.0))
     rhoa, phase = with_noise(*clean, FLOOR, seed)
-    chosen = [MODES.index(mode.upper()) for mode in options.get("modes", MODES)]
+    chosen = [MODES.index(mode) for mode in checked_modes(options.get("modes", MODES))]
     options = {"block": block, "name": "(synthetic buried conductor)", **options}
     return profile_problem(periods, stations, rhoa[chosen], phase[chosen], **options)
 

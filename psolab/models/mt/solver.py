@@ -6,6 +6,8 @@ middle of each column, on the boundaries between rows. Down a column the differe
 the exponential solution in each cell, so layered ground is exact on any mesh and few rows suffice.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -31,14 +33,12 @@ class ProfileForward:
         stations: ArrayLike,
         x_edges: ArrayLike,
         tops: ArrayLike,
-        modes: tuple[str, ...] = MODES,
+        modes: Sequence[str] = MODES,
     ) -> None:
         self.periods = checked_periods(periods)
-        self.modes = tuple(mode.upper() for mode in modes)
+        self.modes = checked_modes(modes)
         x_edges, tops = np.asarray(x_edges, dtype=float), np.asarray(tops, dtype=float)
         stations = np.atleast_1d(np.asarray(stations, dtype=float))
-        if not self.modes or not set(self.modes) <= set(MODES):
-            raise ValueError(f"The modes are TE and TM; give one or both, not {modes!r}.")
         if x_edges.size < 3 or tops.size < 2 or tops[0] != 0:
             raise ValueError(
                 "A section needs two or more columns and rows, with the first top at 0."
@@ -129,6 +129,13 @@ class ProfileForward:
         flux[:, :-1] -= sideways
         flux[:, 1:] += sideways
         return 2j * np.pi * MU0 / self.periods[:, None] * top * self._widths.T / flux
+
+
+def checked_modes(modes: Sequence[str]) -> tuple[str, ...]:
+    names = tuple(mode.upper() for mode in ([modes] if isinstance(modes, str) else modes))
+    if not names or not set(names) <= set(MODES):
+        raise ValueError(f"The modes are TE and TM; give one or both, not {modes!r}.")
+    return names
 
 
 def air_heights(first: float, total: float) -> Array:

@@ -127,18 +127,12 @@ class SoundingProblem(Problem):
         )
 
     def assumptions(self) -> list[str]:
-        sentences = [
-            "The ground is made of flat, isotropic layers, and the source field is uniform.",
-            "There is no static shift. One would scale every resistivity, and depths by its root.",
-            "The errors are independent and Gaussian, in log apparent resistivity and in phase.",
-        ]
-        if self.smoothing is None:
-            return [*sentences, f"There are exactly {self.count} layers."]
-        return [
-            *sentences,
-            f"The ground is smooth (λ = {self.smoothing:g}): the ranges leave out thin layers and "
-            "sharp steps, and the misfit includes the roughness.",
-        ]
+        ground = f"{self.count} flat layers"
+        if self.smoothing is not None:
+            ground = (
+                f"flat, smooth ground (λ = {self.smoothing:g}), with no thin layer or sharp step"
+            )
+        return [ground, "no static shift", "independent errors"]
 
     def cautions(self, ensemble: Ensemble) -> list[str]:
         misfit = self.data_misfit(ensemble.models[ensemble.misfits.argmin()])
@@ -250,29 +244,16 @@ def problem(
 
 
 @rebuildable
-def example(
-    seed: int = 0,
-    *,
-    floor: float = FLOOR,
-    layers: int | None = None,
-    smooth: bool = False,
-    smoothing: float | None = None,
-) -> SoundingProblem:
-    """A synthetic geothermal field with 5% noise: volcanic cover, clay cap, reservoir, basement."""
+def example(seed: int = 0, **options: Any) -> SoundingProblem:
+    """A synthetic geothermal field with 5% noise: volcanic cover, clay cap, reservoir, basement.
+
+    `options` are those of `problem`.
+    """
     resistivities, thicknesses = [100.0, 5.0, 50.0, 500.0], [400.0, 600.0, 3000.0]
     periods = np.logspace(-3, 2, 26)
     rhoa, phase = with_noise(*Forward(periods)(resistivities, thicknesses), FLOOR, seed)
-    return problem(
-        periods,
-        rhoa,
-        phase,
-        floor=floor,
-        layers=layers,
-        smooth=smooth,
-        smoothing=smoothing,
-        truth=resistivities + thicknesses,
-        name="(synthetic clay cap)",
-    )
+    known = {"truth": resistivities + thicknesses, "name": "(synthetic clay cap)"}
+    return problem(periods, rhoa, phase, **{**known, **options})
 
 
 def trial_runs(problem: Problem, count: int = 11, seed: int = 0, **settings: Any) -> list[Run]:

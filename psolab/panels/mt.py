@@ -1,0 +1,184 @@
+"""Magnetotelluric soundings."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+
+from psolab.files import magnetotellurics
+from psolab.files.source import Source
+from psolab.inverse.problem import Problem
+from psolab.inverse.run import Run
+from psolab.models import mt
+from psolab.models.mt import sounding
+from psolab.models.mt.curves import FLOOR
+from psolab.panels.inversion import InversionPanel
+from psolab.panels.inversion.intake import Choices
+from psolab.panels.kit import controls as c
+
+_COMPONENTS = {"determinant": "det", "xy": "xy", "yx": "yx"}
+
+
+def floor_control() -> w.Widget:
+    tip = "The least error of apparent resistivity; that of phase is half as many radians"
+    return c.number("Error floor (%)", tip, 100 * FLOOR, 0.0, 99.0, 1.0)
+
+
+def range_control(name: str, tip: str) -> w.Widget:
+    return c.text(
+        name, f"{tip}: two numbers, or nothing to follow the data", placeholder="low, high"
+    )
+
+
+def range_of(control: w.Widget) -> list[float] | None:
+    try:
+        return [float(word) for word in control.value.replace(",", " ").split()] or None
+    except ValueError:
+        raise ValueError(f"{control.description} takes two numbers, such as 1, 1000.") from None
+
+
+def show_range(control: w.Widget, pair: Any) -> None:
+    control.value = "" if pair is None else ", ".join(f"{value:.12g}" for value in pair)
+
+
+class MtPanel(InversionPanel):
+    """Invert a sounding for a few layers or for smooth ground, and overlay repeated trials."""
+
+    _hint_text = "Press Run to find the clay cap, then try smooth ground, or upload an EDI file."
+    _kind = "mt"
+
+    def use(self, problem: Problem, run: Run | None = None) -> None:
+        self.view_options.pop("trials", None)
+        super().use(problem, run)
+
+    def show_run(self, run: Run) -> None:
+        if not isinstance(run.problem, sounding.SoundingProblem):
+            raise ValueError(
+                f"This run is no 1-D sounding ({run.problem.title}); open it in its own tab."
+            )
+        super().show_run(run)
+
+    def repeat_trials(self) -> None:
+        """Run the swarm again from other seeds, and overlay each trial's best model."""
+        problem, found = self.problem, []
+        runs = sounding.trial_runs(problem, self._count.value, **self._settings.values())
+
+        def job() -> Iterator[tuple[float, str]]:
+            for number, run in enumerate(runs):
+                for _ in run:
+                    yield (
+                        (number + run.status()[0]) / len(runs),
+                        f"Trial {number + 1} of {len(runs)}",
+                    )
+                found.append(run.x)
+
+        def show() -> None:
+            self.view_options["trials"] = models = np.array(found)
+            self.draw()
+            misfits = [problem.misfit_text(m) for m in np.sort(problem.misfits(models))]
+            self.player.report(
+                1.0, f"{len(found)} trials: misfits from {misfits[0]} to {misfits[-1]}"
+            )
+
+        self.player.work(job(), self.guard(show))
+
+    def _setup_controls(self) -> list[w.Widget]:
+        self._example_seed = 0
+        self._smooth = c.choice(
+            "Ground",
+            "A few layers of free thickness, or many thin ones with Occam's roughness",
+            {"a few layers": False, "smooth (Occam)": True},
+        )
+        tip = "The number of layers, the half-space included"
+        self._layers = c.number("Layers", tip, sounding.FEW_LAYERS, 1, sounding.MOST_LAYERS)
+        self._smoothing = c.text(
+            "Smoothing λ",
+            "Type a weight, or click the trade-off curve on the Model page. If this is empty, the "
+            "largest weight that fits the data is taken",
+        )
+        self._component = c.choice(
+            "File's curve", "Which impedance of an uploaded file is fitted", _COMPONENTS
+        )
+        self._floor = floor_control()
+        self._resistivity = range_control("ρ (Ω·m)", "The bounds on every resistivity")
+        self._thickness = range_control("h (m)", "The bounds on every thickness")
+        self._count = c.number("Trials", "How many times the swarm is repeated", 11, 2, 100)
+        tip = "Run the swarm from other seeds, and overlay the best model of each"
+        repeat = self.button("Repeat trials", tip, self.repeat_trials)
+
+        limits = [self._floor, self._resistivity, self._thickness]
+        self.watch([self._layers, self._smoothing, *limits], self.rebuild)
+        self.watch([self._smooth], self._change_ground)
+        self.watch([self._component], self._read_again)
+        curve = self.results.model_gallery.plot(1)
+        curve.on_point_click("smoothing", self.guard(self._pick_smoothing))
+        first = [self._component, self._smooth, self._layers, self._smoothing, repeat]
+        return [*first, c.fold("Errors, bounds and trials", [*limits, self._count])]
+
+    def _build_problem(self) -> Problem:
+        options = {
+            "layers": self._layers.value,
+            "smooth": self._smooth.value,
+            "smoothing": self._typed_smoothing() if self._smooth.value else None,
+            "floor": self._floor.value / 100,
+            "resistivity": range_of(self._resistivity),
+            "thickness": range_of(self._thickness),
+        }
+        options = {name: value for name, value in options.items() if value is not None}
+        if isinstance(self.reading, magnetotellurics.Sounding):
+            return self.reading.problem(**options)
+        return mt.example(self._example_seed, **options)
+
+    def _read(self, source: Source, choices: Choices) -> magnetotellurics.Sounding:
+        options: dict[str, Any] = {"component": self._component.value, **choices}
+        return magnetotellurics.read(source, **options)
+
+    def _show_setup(self, problem: Problem) -> None:
+        if not (
+            isinstance(problem, sounding.SoundingProblem) and problem.recipe and problem.origin
+        ):
+            raise ValueError("MtPanel shows problems made by psolab.models.mt.problem or example.")
+        given = problem.recipe.arguments
+        self._smooth.value, self._layers.value = problem.smoothing is not None, problem.count
+        self._smoothing.value = "" if given["smoothing"] is None else f"{given['smoothing']:g}"
+        self._floor.value = 100 * given["floor"]
+        show_range(self._resistivity, given["resistivity"])
+        show_range(self._thickness, given["thickness"])
+        if problem.origin.builder == "mt.example":
+            self._example_seed = problem.origin.arguments.get("seed", 0)
+        else:
+            names = ("periods", "rhoa", "phase", "rhoa_errors", "phase_errors")
+            readings = {name: np.asarray(given[name], dtype=float) for name in names}
+            self.reading = magnetotellurics.Sounding(
+                given["name"], **readings, remarks=list(given["remarks"])
+            )
+
+    def _drawn(self) -> None:
+        smoothing = getattr(self.problem, "smoothing", None)
+        self._smoothing.placeholder = "automatic" + (
+            "" if smoothing is None else f": {smoothing:g}"
+        )
+        c.set_visible(self._smoothing, self._smooth.value)
+        c.set_visible(self._thickness, not self._smooth.value)
+
+    def _typed_smoothing(self) -> float | None:
+        try:
+            return float(self._smoothing.value) if self._smoothing.value.strip() else None
+        except ValueError:
+            raise ValueError(
+                "Smoothing λ takes a number; leave it empty to have one chosen."
+            ) from None
+
+    def _change_ground(self) -> None:
+        with self.quietly():
+            self._layers.value = sounding.MANY_LAYERS if self._smooth.value else sounding.FEW_LAYERS
+        self.rebuild()
+
+    def _pick_smoothing(self, index: int) -> None:
+        assert isinstance(self.problem, sounding.SoundingProblem)
+        self._smoothing.value = f"{self.problem.trade_off.weights[index]:g}"
+
+    def _read_again(self) -> None:
+        if self.intake and self.intake.source:
+            self.intake.offer(self.intake.source, self.intake.choices)

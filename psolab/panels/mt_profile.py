@@ -1,0 +1,180 @@
+"""Magnetotelluric profiles."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as w
+
+from psolab.files import mt_profile
+from psolab.files.source import Source
+from psolab.inverse.problem import Problem
+from psolab.inverse.run import Run
+from psolab.models import mt
+from psolab.models.mt.profile import ProfileProblem
+from psolab.models.mt.profile_setup import COMPONENTS, MOST_CELLS, ROWS, SMOOTHING
+from psolab.models.mt.profile_views import SECTIONS
+from psolab.models.mt.solver import MODES
+from psolab.models.mt.sounding import PER_UNKNOWN
+from psolab.panels.inversion import InversionPanel
+from psolab.panels.inversion.intake import Choices
+from psolab.panels.kit import controls as c
+from psolab.panels.kit.transfer import Upload
+from psolab.panels.mt import floor_control, range_control, range_of, show_range
+
+
+class MtProfilePanel(InversionPanel):
+    """Invert a profile for a 2-D section. It also takes the path of a folder of EDI files."""
+
+    _hint_text = "Press Run to find the buried conductor (about a minute), then click a station."
+    _kind = "mt-profile"
+    _model = "mt"
+
+    def __init__(
+        self, subject: Problem | Run | str | os.PathLike[str] | None = None, **settings: Any
+    ) -> None:
+        folder = Path(subject).expanduser() if isinstance(subject, str | os.PathLike) else None
+        if folder is None or not folder.is_dir():
+            super().__init__(subject, **settings)
+            return
+        super().__init__(**settings)
+        self._take_stations(
+            {path.name: path.read_bytes() for path in mt_profile.edi_files(folder)}, folder.name
+        )
+
+    def show_run(self, run: Run) -> None:
+        _check_profile(run.problem)
+        super().show_run(run)
+
+    def _setup_controls(self) -> list[w.Widget]:
+        self._example_seed = 0
+        self._station = c.number("Station", "Whose curves are shown; or click a station", 6, 1, 11)
+        self._section = c.choice(
+            "Section", "What the section shows", {v: k for k, v in SECTIONS.items()}
+        )
+        self._modes = c.choice(
+            "Modes",
+            "The polarisations that are fitted",
+            {"TE and TM": MODES, "TE": ("TE",), "TM": ("TM",)},
+        )
+        self._strike = c.text(
+            "Strike (°)",
+            "East of north; EDI tensors are rotated to it",
+            placeholder="across the line",
+        )
+        self._periods = c.number(
+            "Periods", "How many of a file's periods are fitted", mt_profile.PERIODS, 2, 100
+        )
+        self._floor = floor_control()
+        self._resistivity = range_control("ρ (Ω·m)", "The bounds on every resistivity")
+        self._seeded = c.number(
+            "Seeded (%)",
+            "The share of the swarm that starts at the stitched 1-D models",
+            5.0,
+            0,
+            100,
+            1,
+        )
+        self._components = c.number(
+            "Patterns",
+            "The unknowns of the search; 0 frees every cell",
+            COMPONENTS,
+            0,
+            MOST_CELLS,
+            4,
+        )
+        self._plain = {
+            "smoothing_x": c.number(
+                "Smoothing λx", "The weight of changes along the profile", SMOOTHING, 0, 1e9
+            ),
+            "smoothing_z": c.number(
+                "Smoothing λz", "The weight of changes with depth", SMOOTHING, 0, 1e9
+            ),
+            "per_unknown": c.number(
+                "Swarm size ×", "Particles for each unknown", PER_UNKNOWN, 1, 100
+            ),
+            "rows": c.number("Rows", "The rows of the section", ROWS, 3, 60),
+            "refine": c.number(
+                "Refine mesh ×", "The solver cuts each cell into so many each way", 1, 1, 5
+            ),
+        }
+        along, down, *mesh = self._plain.values()
+        data = [self._modes, self._floor, self._periods]
+        search = [self._components, self._seeded, *mesh, self._resistivity]
+        self.watch([along, down, *data, *search], self.rebuild)
+        self.watch([self._strike], self._read_again)
+        self.watch([self._station, self._section], self._change_view)
+        self.results.model_plot.on_point_click("station", self.guard(self._pick_station))
+        tip = "Choose the EDI files of all the stations at once"
+        stations = Upload("Upload EDI files", tip, self._take_stations, self.guard, multiple=True)
+        folds = [c.fold("Data, mesh and swarm", [self._strike, *data, *search])]
+        return [stations, along, down, self._station, self._section, *folds]
+
+    def _build_problem(self) -> Problem:
+        options = {name: control.value for name, control in self._plain.items()}
+        options |= {
+            "modes": list(self._modes.value),
+            "floor": self._floor.value / 100,
+            "seeded": self._seeded.value / 100,
+            "components": self._components.value or None,
+            "resistivity": range_of(self._resistivity),
+        }
+        if isinstance(self.reading, mt_profile.Profile):
+            return self.reading.problem(periods=self._periods.value, **options)
+        return mt.profile_example(self._example_seed, **options)
+
+    def _read(self, source: Source, choices: Choices) -> mt_profile.Profile:
+        try:
+            strike = float(self._strike.value) if self._strike.value.strip() else None
+        except ValueError:
+            raise ValueError("The strike takes a number of degrees; or leave it empty.") from None
+        options: dict[str, Any] = {"strike": strike, **choices}
+        return mt_profile.read(source, **options)
+
+    def _show_setup(self, problem: Problem) -> None:
+        full = _check_profile(problem)
+        assert problem.recipe is not None and problem.origin is not None
+        given = problem.recipe.arguments
+        for name, control in self._plain.items():
+            control.value = given[name]
+        self._modes.value = tuple(sorted(full.modes))
+        self._floor.value, self._seeded.value = 100 * given["floor"], 100 * given["seeded"]
+        self._components.value = given["components"] or 0
+        show_range(self._resistivity, given["resistivity"])
+        if problem.origin.builder == "mt.profile_example":
+            self._example_seed = problem.origin.arguments.get("seed", 0)
+        else:
+            self._periods.value = len(given["periods"])
+            self.reading = mt_profile.Profile.of(given)
+
+    def use(self, problem: Problem, run: Run | None = None) -> None:
+        with self.quietly():
+            self._station.max = len(_check_profile(problem).stations)
+        self._note_view()
+        self._periods.disabled = self._strike.disabled = self.reading is None
+        super().use(problem, run)
+
+    def _note_view(self) -> None:
+        self.view_options |= {"station": self._station.value - 1, "section": self._section.value}
+
+    def _change_view(self) -> None:
+        self._note_view()
+        self.draw()
+
+    def _pick_station(self, index: int) -> None:
+        self._station.value = index + 1
+
+    def _take_stations(self, files: dict[str, bytes], name: str = "") -> None:
+        assert self.intake is not None
+        self.intake.offer(mt_profile.bundle(name or f"of {len(files)} stations", files))
+
+    def _read_again(self) -> None:
+        if self.intake and self.intake.source:
+            self.intake.offer(self.intake.source, self.intake.choices)
+
+
+def _check_profile(problem: Problem) -> ProfileProblem:
+    full = getattr(problem, "full", problem)
+    if not isinstance(full, ProfileProblem) or problem.recipe is None:
+        raise ValueError(f"This is no 2-D profile ({problem.title}); open it in its own tab.")
+    return full
