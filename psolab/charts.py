@@ -122,7 +122,9 @@ class Raster:
 
     def palette(self, count: int = 256) -> Array:
         """RGBA bytes (count, 4) from the low limit to the high."""
-        return _palette(self.colours if isinstance(self.colours, str) else tuple(self.colours), count)
+        return _palette(
+            self.colours if isinstance(self.colours, str) else tuple(self.colours), count
+        )
 
     def pixels(self) -> Array:
         """RGBA bytes for each value."""
@@ -169,7 +171,12 @@ class Chart:
 
 
 def band(
-    x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str, label: str = "", opacity: float = 0.3
+    x: ArrayLike,
+    low: ArrayLike,
+    high: ArrayLike,
+    colour: str,
+    label: str = "",
+    opacity: float = 0.3,
 ) -> Area:
     """The area between two curves over x."""
     along = np.asarray(x, float)
@@ -178,7 +185,12 @@ def band(
 
 
 def upright_band(
-    y: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str, label: str = "", opacity: float = 0.3
+    y: ArrayLike,
+    low: ArrayLike,
+    high: ArrayLike,
+    colour: str,
+    label: str = "",
+    opacity: float = 0.3,
 ) -> Area:
     """The area between two curves down y, such as percentiles against depth."""
     lying = band(y, low, high, colour)

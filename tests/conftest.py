@@ -13,3 +13,11 @@ def field_data():
     if not folder.is_dir():
         pytest.skip("the public field files are absent; point PSOLAB_FIELD_DATA at them")
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """No test writes to the user's cache. Parallel test workers share this one."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base
+    os.environ["PSOLAB_CACHE"] = str(shared / "cache")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from psolab.arrays import Array
 from psolab.files.roles import Role
+from psolab.files.source import SourceLike
 
 if TYPE_CHECKING:
     from psolab.inverse.problem import Problem
@@ -62,9 +63,25 @@ class Kind:
     read_all: Callable[..., Sequence[Reading]] | None = None
     compare: Callable[..., Any] | None = None
 
+    def pose(self, reading: Reading, **options: Any) -> "Problem":
+        """The problem of a reading, with its name and remarks; options default as flags do."""
+        defaults = {option.name: option.default for option in self.problem_options}
+        problem = self.problem(reading, **{**defaults, **options})
+        problem.title = vars(problem).get("title", reading.name)
+        problem.remarks = problem.remarks or list(reading.remarks)
+        return problem
+
 
 def kind(name: str) -> Kind:
     """The kind with this name. Its reader is imported only now."""
     if name not in KINDS:
         raise ValueError(f"There is no kind of data {name!r}; choose one of {', '.join(KINDS)}.")
     return import_module(f"psolab.files.{KINDS[name]}").KIND
+
+
+def read(kind_name: str, source: SourceLike, /, **options: Any) -> "Problem":
+    """The problem in a field file. `options` are the flags of `psolab invert`, as keywords."""
+    chosen = kind(kind_name)
+    for_reader = {"columns", "units", *(option.name for option in chosen.read_options)}
+    reading = chosen.read(source, **{name: options.pop(name) for name in for_reader & set(options)})
+    return chosen.pose(reading, **options)

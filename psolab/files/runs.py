@@ -26,7 +26,11 @@ def load(
     A file holds no code. To go on with a function of your own, pass it again as `forward` (a
     cost too), or pass the whole `problem` to bring back its penalty and derived quantities.
     """
-    name = os.fspath(path) if isinstance(path, str | os.PathLike) else getattr(path, "name", "The file")
+    name = (
+        os.fspath(path)
+        if isinstance(path, str | os.PathLike)
+        else getattr(path, "name", "The file")
+    )
     tree = read_archive(path, name)
     try:
         run = _run(tree, problem or _objective(tree["objective"], forward))
@@ -44,7 +48,9 @@ def load(
 
 def _run(tree: dict[str, Any], objective: Objective) -> Run:
     search = Search.restore(objective, tree["search"])
-    run = Run(search, tree["iterations"], history="off", plan=Plan(**tree["plan"]), call=tree["call"])
+    run = Run(
+        search, tree["iterations"], history="off", plan=Plan(**tree["plan"]), call=tree["call"]
+    )
     run.history = History.restore(tree["history"])
     for stage in ("polish", "sampler"):
         setattr(run, stage, tree[stage] and Search.restore(objective, tree[stage]))

@@ -132,11 +132,12 @@ class Ensemble:
         edges: Any = bins
         return np.histogram(values[present], edges, weights=self.weights[present])
 
-    def correlations(self) -> Array:
-        """Between parameters, in the search's own scale. Those of a fixed parameter are NaN."""
-        values = self._present(None).copy()
+    def correlations(self, first: int | None = None) -> Array:
+        """Between all or the `first` parameters, in the search's own scale; NaN for a fixed one."""
+        values = self._present(None)[:, :first].copy()
         if self.problem is not None:
-            values[:, self.problem.space.log] = np.log(values[:, self.problem.space.log])
+            log = self.problem.space.log[:first]
+            values[:, log] = np.log(values[:, log])
         values -= values[0]  # a fixed parameter becomes exactly zero
         values -= self.weights @ values
         covariance = (values.T * self.weights) @ values

@@ -85,5 +85,7 @@ class History:
         for index, (start, end) in enumerate(zip(ends - state["sizes"], ends, strict=True)):
             rows = state["models"][start:end], state["misfits"][start:end]
             dispersion = history.dispersions[index * history.stride]
-            history.generations.append(Generation(*rows, dispersion, bool(state["collapsed"][index])))
+            history.generations.append(
+                Generation(*rows, dispersion, bool(state["collapsed"][index]))
+            )
         return history

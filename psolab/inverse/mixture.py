@@ -14,7 +14,8 @@ from psolab.arrays import Array
 
 _CURVED_AXES = 10  # the longest axes, whose products bend the others
 _CUBIC_AXES = 4
-_CLUSTERS = 3
+_CLUSTERS = 4
+_EMIGRATING = 0.3
 _RIDGE = 2.0
 _FAR = 30.0  # standard deviations beyond which the polynomials level off
 
@@ -61,47 +62,57 @@ def gaussian(mean: Array, covariance: Array, log_weight: float = 0.0) -> Bent:
     return Bent(log_weight, mean, axes[:, ::-1].copy(), lengths, bends, np.ones(len(mean)))
 
 
-def fit_mixture(points: Array, rng: np.random.Generator) -> list[Bent]:
-    """One component for the whole population, and one for each cluster that is large enough."""
+def fit_mixture(points: Array, rng: np.random.Generator, clustered: bool) -> list[Bent]:
+    """One component for the whole population, or one for each of a few clusters."""
     count, dimension = points.shape
     covariance = np.atleast_2d(np.cov(points.T))
     floor = 0.02 * covariance + np.diag(np.diag(covariance)) * max(dimension / count - 0.3, 0)
-    groups = [points]
-    if count > 8 * _CLUSTERS * dimension:
-        labels = _clusters(points, rng)
-        groups += [points[labels == label] for label in range(_CLUSTERS)]
-    return [_fit(group, floor) for group in groups if group is points or len(group) > 5 * dimension]
+    clusters = min(count // (25 * dimension), _CLUSTERS) if clustered else 1
+    if clusters < 2:
+        return [_fit(points, floor)]
+    centres = points[rng.choice(count, clusters, replace=False)]
+    for _ in range(6):  # k-means
+        labels = _nearest(centres, points)
+        groups = [points[labels == label] for label in range(len(centres))]
+        groups = [group for group in groups if len(group) > 2 * dimension + 4]
+        centres = np.array([group.mean(axis=0) for group in groups])
+    return [_fit(group, floor) for group in groups]
 
 
 def propose(
-    mixture: Sequence[Bent], points: Array, steps: Array, rng: np.random.Generator
+    mixture: Sequence[Bent], points: Array, step: float, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """Moves that leave the mixture unchanged, and its log density before them.
+    """Moves, and their log Hastings factors under a flat target.
 
-    Each point picks a component by its share there and moves autoregressively within it; a step
-    of 1 is a fresh draw.
+    Each component rules the points nearest its mean. A point moves autoregressively in its
+    component's scores, where a step of 1 is a fresh draw, and now and then takes those scores
+    to another component, which carries it between separate regions.
     """
-    scores = [part.straighten(points) for part in mixture]
-    logs = np.array([part.log_density(own) for part, own in zip(mixture, scores, strict=True)])
-    before = _log_sum(logs)
-    shares = np.exp(np.maximum(logs[:-1] - before, -60))
-    chosen = (shares.cumsum(axis=0) < rng.random(len(points))).sum(axis=0)
-    moved = np.empty_like(points)
-    for index, (part, own) in enumerate(zip(mixture, scores, strict=True)):
-        members = np.flatnonzero(chosen == index)
-        noise = steps[members] * rng.standard_normal((len(own), len(members)))
-        moved[members] = part.bend(np.sqrt(1 - steps[members] ** 2) * own[:, members] + noise)
-    return moved, before
+    count = len(points)
+    centres = np.array([part.mean for part in mixture])
+    weights = np.exp([part.log_weight for part in mixture])
+    home = _nearest(centres, points)
+    abroad = np.searchsorted(weights.cumsum(), rng.random(count) * weights.sum())
+    goal = np.where(rng.random(count) < _EMIGRATING, abroad, home)
+
+    scores, log_odds, moved = np.empty(points.T.shape), np.empty(count), np.empty_like(points)
+    for index, part in enumerate(mixture):
+        members = np.flatnonzero(home == index)
+        scores[:, members] = own = part.straighten(points[members])
+        log_odds[members] = part.log_density(own)
+    steps = np.minimum(1, step * 3.0 ** rng.uniform(-1, 1, count))
+    scores = np.sqrt(1 - steps**2) * scores + steps * rng.standard_normal(scores.shape)
+    for index, part in enumerate(mixture):
+        members = np.flatnonzero(goal == index)
+        moved[members] = part.bend(own := scores[:, members])
+        log_odds[members] -= part.log_density(own)
+    # A point that lands under another component's rule could not come back the same way.
+    return moved, np.where(_nearest(centres, moved) == goal, log_odds, -np.inf)
 
 
-def log_density(mixture: Sequence[Bent], points: Array) -> Array:
-    """Up to a constant."""
-    return _log_sum(np.array([part.log_density(part.straighten(points)) for part in mixture]))
-
-
-def _log_sum(logs: Array) -> Array:
-    top = logs.max(axis=0)
-    return top + np.log(np.exp(np.maximum(logs - top, -60)).sum(axis=0))
+def _nearest(centres: Array, points: Array) -> Array:
+    offsets = centres - centres[0]
+    return ((points - centres[0]) @ offsets.T - (offsets**2).sum(axis=1) / 2).argmax(axis=1)
 
 
 def _fit(points: Array, floor: Array) -> Bent:
@@ -152,14 +163,3 @@ def _add_monomials(terms: Array, count: int, known: Array, axis: int) -> int:
         np.multiply(squares[other], known[: other + 1], out=terms[count : count + other + 1])
         count += other + 1
     return count
-
-
-def _clusters(points: Array, rng: np.random.Generator) -> Array:
-    """A few rounds of k-means."""
-    points = points - points.mean(axis=0)
-    centres = points[rng.choice(len(points), _CLUSTERS, replace=False)]
-    for _ in range(6):
-        labels = (points @ centres.T - (centres**2).sum(axis=1) / 2).argmax(axis=1)
-        members = np.eye(_CLUSTERS)[:, labels]
-        centres = members @ points / np.maximum(members.sum(axis=1), 1)[:, None]
-    return labels

@@ -3,13 +3,12 @@
 import numpy as np
 
 from psolab.arrays import Array
-from psolab.inverse.mixture import Bent, fit_mixture, gaussian, log_density, propose
-from psolab.inverse.polish import jacobians
-from psolab.inverse.problem import Problem, sum_of_squares
+from psolab.inverse.mixture import Bent, fit_mixture, propose
+from psolab.inverse.problem import sum_of_squares
 
 _EDGE = 1e-15
+_FARTHEST = 7.5  # the normal score at which the edge is near
 _MODE_JUMPS = 0.1
-_LAPLACE_WIDENING = 1.15
 
 
 def to_normal(positions: Array) -> Array:
@@ -25,33 +24,33 @@ def from_normal(points: Array) -> Array:
     return ndtr(points)
 
 
-def fit_halves(positions: Array, normal: bool, rng: np.random.Generator) -> list[list[Bent]]:
+def fit_halves(
+    positions: Array, normal: bool, clustered: bool, rng: np.random.Generator
+) -> list[list[Bent]]:
     """A mixture for each half of the population, in the cube or in `normal` scores."""
     points = to_normal(positions) if normal else positions
-    return [fit_mixture(half, rng) for half in np.array_split(points, 2)]
+    return [fit_mixture(half, rng, clustered) for half in np.array_split(points, 2)]
 
 
 def mixture_moves(
-    positions: Array, mixtures: list[list[Bent]], step: float, normal: bool, rng: np.random.Generator
+    positions: Array,
+    mixtures: list[list[Bent]],
+    step: float,
+    normal: bool,
+    rng: np.random.Generator,
 ) -> tuple[Array, Array]:
     """(positions, log Hastings factors), each half moving by the other half's mixture.
 
     A proposal fitted to the very points that it moves would shrink the sample.
     """
     points = to_normal(positions) if normal else positions
-    moves = []
-    for half, parts in zip(np.array_split(points, 2), mixtures[::-1], strict=True):
-        mixture = [Bent(*part) for part in parts]
-        steps = np.minimum(1, step * 3.0 ** rng.uniform(-1, 1, len(half)))
-        moved, before = propose(mixture, half, steps, rng)
-        inside = np.flatnonzero((np.abs(moved) < 7.5).all(axis=1) if normal else _in_cube(moved))
-        log_odds = np.full(len(half), -np.inf)
-        log_odds[inside] = before[inside] - log_density(mixture, moved[inside])
-        moves.append((moved, log_odds))
+    halves = zip(np.array_split(points, 2), mixtures[::-1], strict=True)
+    moves = [propose([Bent(*part) for part in parts], half, step, rng) for half, parts in halves]
     moved, log_odds = (np.concatenate(parts) for parts in zip(*moves, strict=True))
     if not normal:
-        return moved, log_odds
-    return from_normal(moved), log_odds + (sum_of_squares(points) - sum_of_squares(moved)) / 2
+        return moved, np.where(_in_cube(moved), log_odds, -np.inf)
+    log_odds += (sum_of_squares(points) - sum_of_squares(moved)) / 2
+    return from_normal(moved), np.where((np.abs(moved) < _FARTHEST).all(axis=1), log_odds, -np.inf)
 
 
 def differential_moves(
@@ -77,30 +76,6 @@ def differential_moves(
     scales = step * 4.0 ** rng.uniform(-1, 1, count) / np.sqrt(1 + share * (dimension - 1))
     moved = positions + np.where(jumps, 1, scales)[:, None] * differences * touched
     return moved, np.where(_in_cube(moved), 0.0, -np.inf)
-
-
-def laplace_gaussian(problem: Problem, start: Array) -> Bent:
-    """The linearised posterior in normal scores, about the peak that lies uphill of `start`."""
-
-    def energy(points: Array) -> Array:
-        residuals = problem.residuals(problem.space.to_models(from_normal(points)))
-        squares = (problem.in_errors(residuals) ** 2).sum(axis=1) + (points**2).sum(axis=1)
-        return np.nan_to_num(squares, nan=np.inf) / 2
-
-    point = np.clip(to_normal(start), -2.5, 2.5)
-    lengths = np.append(0, 0.5 ** np.arange(8))
-    for _ in range(25):
-        residuals, slopes = jacobians(problem, from_normal(point)[None])
-        stretch = np.exp(-(point**2) / 2) / np.sqrt(2 * np.pi)
-        slopes = problem.in_errors(slopes[0]) * stretch[:, None]
-        precision = slopes @ slopes.T + np.eye(len(point))
-        step = np.linalg.solve(precision, slopes @ problem.in_errors(residuals)[0] + point)
-        trials = point - lengths[:, None] * step
-        energies = energy(trials)
-        point = trials[energies.argmin()]
-        if not energies[0] > energies.min() + 0.01:
-            break
-    return gaussian(point, _LAPLACE_WIDENING * np.linalg.inv(precision))
 
 
 def _in_cube(positions: Array) -> Array:

@@ -2,9 +2,10 @@
 
 import copy
 import os
+import signal
 import uuid
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from typing import Any, TypeVar
 
 import numpy as np
@@ -29,6 +30,18 @@ def on_executor(objective: AnyObjective, executor: Any) -> AnyObjective:
     twin = copy.copy(objective)
     twin.function, twin.batch = _Remote(objective, executor), True
     return twin
+
+
+def process_pool(workers: int) -> ProcessPoolExecutor:
+    """Workers that keep to one thread each, and leave Ctrl-C to the process that owns the run."""
+    return ProcessPoolExecutor(workers, initializer=_settle_in)
+
+
+def _settle_in() -> None:
+    from threadpoolctl import threadpool_limits
+
+    threadpool_limits(1)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 class _Remote:

@@ -76,7 +76,9 @@ class Polish(Search):
         slopes[pinned], gradient[pinned] = 0, 0
         curvatures, directions = np.linalg.eigh(slopes @ slopes.swapaxes(1, 2))
         damping = np.outer(self.damping * curvatures.mean(axis=1), _DAMPING_TRIALS) + 1e-200
-        along = (gradient[:, None] @ directions) / (np.abs(curvatures[:, None]) + damping[..., None])
+        along = (gradient[:, None] @ directions) / (
+            np.abs(curvatures[:, None]) + damping[..., None]
+        )
         return np.clip(here[:, None] - along @ directions.swapaxes(1, 2), 0, 1)
 
 

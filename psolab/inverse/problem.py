@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -169,11 +169,15 @@ class Problem(Objective):
         errors = {} if self.errors is None else {"error": self.errors}
         return {"datum": np.arange(1, self.data.size + 1), "value": self.data, **errors}
 
-    def data_charts(self, findings: views.Findings) -> list[Chart]:
+    def data_charts(self, findings: views.Findings) -> Iterable[Chart]:
         return [views.generic_data_chart(self, findings)]
 
-    def model_charts(self, findings: views.Findings) -> list[Chart]:
+    def model_charts(self, findings: views.Findings) -> Iterable[Chart]:
         return [views.generic_model_chart(self, findings)]
+
+    def appraisal_charts(self, findings: views.Findings) -> Iterable[Chart]:
+        """Further views of an ensemble, which `findings` then has."""
+        return []
 
     def conclusion(self, ensemble: Ensemble) -> str:
         """The answer in a sentence."""

@@ -2,16 +2,18 @@
 
 import os
 import time
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 
 from psolab._version import __version__
 from psolab.arrays import Array
+from psolab.charts import Chart
 from psolab.inverse.archive import Destination, write_archive
 from psolab.inverse.ensemble import Ensemble
 from psolab.inverse.history import History
+from psolab.inverse.laplace import Peak
 from psolab.inverse.parallel import on_executor
 from psolab.inverse.polish import Polish
 from psolab.inverse.problem import Problem
@@ -19,7 +21,7 @@ from psolab.inverse.progress import Progress
 from psolab.inverse.sampler import Sampler
 from psolab.inverse.snapshot import describe
 from psolab.inverse.tolerance import default_tolerance
-from psolab.inverse.views import Findings
+from psolab.inverse.views import Findings, convergence_chart
 from psolab.swarm.search import Generation, Search, whole_number
 
 CHECKPOINT_SECONDS = 60.0
@@ -58,7 +60,7 @@ class Run:
         self.history.reserve(self.iterations, search.size, len(self.objective.space.bounds))
         self.plan = plan or Plan()
         self.call = call or {}  # the arguments that repeat this run, its seed among them
-        self.polish: Polish | None = None
+        self.polish: Search | None = None
         self.sampler: Sampler | None = None
         self.interruption: str | None = None
         self._evaluator = self.objective
@@ -144,6 +146,12 @@ class Run:
         swarm = self.ensemble(tolerance) if self.history else None
         return Findings(self.x, swarm or None, self.calibrated)
 
+    def convergence_chart(self, tolerance: float | None = None) -> Chart:
+        count = len(self.history.best_misfits)  # another thread may be adding to the curves
+        best, dispersion = self.history.best_misfits[:count], self.history.dispersions[:count]
+        tolerance = tolerance or (self.tolerance if self.fun < np.inf else None)
+        return convergence_chart(self.problem, best, dispersion, self.iterations, tolerance)
+
     def __iter__(self) -> Self:
         return self
 
@@ -211,6 +219,10 @@ class Run:
         self.history.reserve(total, self.search.size, len(self.objective.space.bounds))
         self.iterations, self.polish, self.sampler = total, None, None
 
+    def retarget(self, ranges: str, tolerance: float | None) -> None:
+        """Plan a new calibrated sample for the same search."""
+        self.plan, self.sampler = replace(self.plan, ranges=ranges, tolerance=tolerance), None
+
     def use(self, executor: Any) -> None:
         """Evaluate the steps to come on this executor, or here if it is None."""
         self._evaluator = on_executor(self.objective, executor)
@@ -252,7 +264,7 @@ class Run:
         if stage == "search":
             return self.search
         if stage == "polish":
-            self.polish = self.polish or Polish(self.problem, self._polish_starts())
+            self.polish = self.polish or self._new_polish()
             return self.polish
         self.sampler = self.sampler or Sampler(
             self.problem,
@@ -263,10 +275,12 @@ class Run:
         )
         return self.sampler
 
-    def _polish_starts(self) -> Array:
-        """The best model, the search's others, and fresh draws for the basins that it left."""
+    def _new_polish(self) -> Search:
+        """From the best model, the search's others, and fresh draws for the basins that it left."""
+        if self.problem.unimodal and self.plan.ranges == "posterior":
+            return Peak(self.problem, self.search.best_position)
         dimension = self.objective.space.dimension
         count = 0 if self.problem.unimodal else _POLISH_PROBES // (dimension + 1) // 2
         others = self.search.positions[self.search.misfits.argsort()[:count]]
         fresh = np.random.default_rng(self.seed).random((count, dimension))
-        return np.vstack([self.search.best_position, others, fresh])
+        return Polish(self.problem, np.vstack([self.search.best_position, others, fresh]))

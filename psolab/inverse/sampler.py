@@ -11,17 +11,20 @@ import numpy as np
 from psolab.arrays import Array
 from psolab.inverse import moves
 from psolab.inverse.ensemble import Ensemble
-from psolab.inverse.mixture import Bent, log_density
+from psolab.inverse.laplace import laplace_gaussian
+from psolab.inverse.mixture import Bent
 from psolab.inverse.problem import Problem, sum_of_squares
 from psolab.swarm.search import Generation, Search, Seed, whole_number
 
 _SURVIVING = 0.35  # the share of the population, or of its effective size, that a level keeps
-_MEMORY_ON_THE_WAY, _MEMORY_AT_THE_END = 0.6, 0.25
-_SWEEPS_ON_THE_WAY, _SWEEPS_AT_THE_END = 14, 90
+_MEMORY_ON_THE_WAY, _MEMORY_AT_THE_END = 0.65, 0.3
+_SWEEPS_ON_THE_WAY, _SWEEPS_AT_THE_END = 12, 90
 _MOST_LEVELS = 400
 _MOST_EMPTY_DRAWS = 10
-_AIMED_ACCEPTANCE = 0.22
+_AIMED_ACCEPTANCE = 0.2
 _SMALLEST_SIZE = 20
+_REFIT_EVERY = 12
+_WHOLE, _CLUSTERED, _DIFFERENTIAL = range(3)  # the kinds of move
 
 
 class ToleranceNotReached(ValueError):
@@ -57,12 +60,12 @@ class Sampler(Search):
         self.levels = self.sweeps = self.stalled_levels = 0
         self.anchors = self.positions  # where the population stood when this level began
         self.memory = 1.0
-        self.mixtures: list[list[Bent]] = []
+        self.mixtures: list[list[list[Bent]]] = [[], []]  # of the whole, and of clusters
         # Valleys are straightest in the cube, but in many dimensions its walls reject too much.
         space = problem.space
         self.normal = space.dimension > 24 or bool((space.prior == "normal").any())
-        self.steps = [0.7, 1.0]  # of the mixture's moves, and of the differential ones
-        self.gains = [1.0, 1.0]
+        self.steps = [1.0, 1.0, 1.0]  # for each kind of move
+        self.gains = [0.1, 0.1, 0.1]
         self.failed = False
         self.warnings: list[str] = []
 
@@ -81,6 +84,11 @@ class Sampler(Search):
         if self.tolerance is None:
             return 0.8 * self.power**0.2
         return 0.8 * (self.tolerance / self.threshold) ** 2
+
+    @property
+    def _follows_reference(self) -> bool:
+        """A few points to a dimension give a worse covariance than the linearisation does."""
+        return bool(self.reference) and self.size < self.objective.space.dimension**2 / 2
 
     def ensemble(self) -> Ensemble:
         return Ensemble(
@@ -107,7 +115,8 @@ class Sampler(Search):
     def _begin(self) -> None:
         self.positions = self._draw(self.size)
         if self.peak is not None:
-            self.reference = moves.laplace_gaussian(self.objective, self.peak)
+            self.reference, evaluations = laplace_gaussian(self.objective, self.peak)
+            self.evaluations += evaluations
             scores = moves.to_normal(self.positions).T
             self.positions = moves.from_normal(self.reference.bend(scores))
         self.misfits, self.energies = self._score(self.positions)
@@ -130,7 +139,8 @@ class Sampler(Search):
         if not self.reference or not len(positions):
             return 0.0
         points = moves.to_normal(positions)
-        return log_density([Bent(*self.reference)], points) + sum_of_squares(points) / 2
+        reference = Bent(*self.reference)
+        return reference.log_density(reference.straighten(points)) + sum_of_squares(points) / 2
 
     def _mixed(self) -> bool:
         if not self.levels or not self.objective.space.dimension:
@@ -138,7 +148,9 @@ class Sampler(Search):
         # A random walk needs more sweeps in more dimensions.
         effort = max(1.0, self.objective.space.dimension / 12)
         if self.arrived:
-            forgotten = self.memory < _MEMORY_AT_THE_END and self.sweeps >= 8
+            # Among very many parameters, chance alone gives one of them a high correlation.
+            allowed = _MEMORY_AT_THE_END * (2 if self._follows_reference else 1)
+            forgotten = self.memory < allowed and self.sweeps >= 8
             return forgotten or self.sweeps >= effort * _SWEEPS_AT_THE_END
         return self.memory < _MEMORY_ON_THE_WAY or self.sweeps >= effort * _SWEEPS_ON_THE_WAY
 
@@ -163,8 +175,8 @@ class Sampler(Search):
         if level == finite[-1] > finite[0]:  # a plateau: step off it
             level = finite[finite < level][-1]
         self.threshold = max(float(level), self.tolerance)
-        bunched = self.threshold - finite[0] <= 0.05 * (finite[0] - self.tolerance)
-        self.stalled_levels = self.stalled_levels + 1 if bunched else 0
+        bunched = self.threshold - finite[0] <= 0.1 * (self.best_misfit - self.tolerance)
+        self.stalled_levels = self.stalled_levels + 1 if bunched and self.levels > 5 else 0
         return (self.misfits <= self.threshold).astype(float)
 
     def _raise_power(self) -> Array:
@@ -190,11 +202,12 @@ class Sampler(Search):
 
     def _sweep(self) -> None:
         """One Metropolis-Hastings move for each model, of the kind that has been paying."""
-        if self.sweeps % 12 == 0:
-            self.mixtures = moves.fit_halves(self.positions, self.normal, self.rng)
-        share = np.clip(self.gains[1] / (sum(self.gains) + 1e-300), 0.12, 0.8)
-        differential = bool(self.sweeps) and bool(self.rng.random() < share)
-        proposed, log_odds = self._propose(differential)
+        if self.sweeps % _REFIT_EVERY == 0:
+            self.mixtures = [[], []]
+        gains = np.array(self.gains) ** 2 + 1e-300
+        move = int(self.rng.choice(3, p=0.07 + 0.79 * gains / gains.sum()))
+        move = _WHOLE if self._follows_reference else move
+        proposed, log_odds = self._propose(move)
 
         tried = np.flatnonzero(log_odds > -np.inf)
         log_odds = log_odds[tried] - np.log(1 - self.rng.random(len(tried)))
@@ -209,26 +222,31 @@ class Sampler(Search):
             good = log_odds >= self.power * (energies - self.energies[tried])
         moved = tried[good]
 
-        self._adapt(differential, len(moved) / self.size, proposed[moved] - self.positions[moved])
+        self._adapt(move, len(moved) / self.size, proposed[moved] - self.positions[moved])
         self.positions = _with_rows(self.positions, moved, proposed[moved])
         self.misfits = _with_rows(self.misfits, moved, misfits[good])
         self.energies = _with_rows(self.energies, moved, energies[good])
         self.sweeps += 1
         self.memory = float(_correlations(self.anchors, self.positions).max())
 
-    def _propose(self, differential: bool) -> tuple[Array, Array]:
-        here = self.positions
-        if differential:
-            return moves.differential_moves(here, self.steps[1], self.rng)
-        return moves.mixture_moves(here, self.mixtures, self.steps[0], self.normal, self.rng)
+    def _propose(self, move: int) -> tuple[Array, Array]:
+        here, step = self.positions, self.steps[move]
+        if self.reference and self._follows_reference:
+            return moves.mixture_moves(here, [[self.reference]] * 2, step, True, self.rng)
+        if move == _DIFFERENTIAL:
+            return moves.differential_moves(here, step, self.rng)
+        if not self.mixtures[move]:
+            self.mixtures = list(self.mixtures)
+            self.mixtures[move] = moves.fit_halves(here, self.normal, move == _CLUSTERED, self.rng)
+        return moves.mixture_moves(here, self.mixtures[move], step, self.normal, self.rng)
 
-    def _adapt(self, differential: bool, acceptance: float, jumps: Array) -> None:
+    def _adapt(self, move: int, acceptance: float, jumps: Array) -> None:
         steps, gains = list(self.steps), list(self.gains)
-        factor = np.exp(1.5 * (acceptance - _AIMED_ACCEPTANCE))
-        steps[differential] = float(np.clip(steps[differential] * factor, 1e-4, 3))
+        factor = np.exp(2.5 * (acceptance - _AIMED_ACCEPTANCE))
+        steps[move] = float(np.clip(steps[move] * factor, 1e-4, 2))
         # The slowest parameter sets the pace.
         travel = np.einsum("ij,ij->j", jumps, jumps) / (self.positions.var(axis=0) + 1e-300)
-        gains[differential] = float(gains[differential] + travel.min() / self.size) / 2
+        gains[move] = float(0.3 * gains[move] + 0.7 * travel.min() / self.size)
         self.steps, self.gains = steps, gains
 
     def _finish(self) -> None:
@@ -244,7 +262,7 @@ class Sampler(Search):
                 f"The sample cannot be trusted: its two halves disagree by {disagreement:.0%} "
                 f"on one parameter. {cure}"
             ]
-        elif self.memory > 0.7:
+        elif self.memory > 0.85:
             self.warnings = [
                 "The sampler mixed slowly, as happens when the models that fit lie in separate or "
                 f"very thin regions, so the ranges are rough. {cure}"

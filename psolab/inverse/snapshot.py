@@ -11,7 +11,12 @@ from psolab.swarm.objective import Objective
 
 def describe(objective: Objective, best: Array) -> dict[str, Any]:
     space = objective.space
-    common = {"bounds": space.bounds, "log": space.log, "prior": space.prior, "batch": objective.batch}
+    common = {
+        "bounds": space.bounds,
+        "log": space.log,
+        "prior": space.prior,
+        "batch": objective.batch,
+    }
     if not isinstance(objective, Problem):
         return common
     return {

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from psolab.inverse.ensemble import Ensemble
+from psolab.inverse.exploring import EXPLORING, exploring_cloud
 from psolab.inverse.history import MEMORY_BUDGET
 from psolab.inverse.problem import Problem
 from psolab.inverse.run import Plan, Run
 from psolab.inverse.sampler import Sampler, ToleranceNotReached, check_sampling
-from psolab.swarm.clouds import cloud
 from psolab.swarm.engine import Swarm
 from psolab.swarm.objective import Objective
 from psolab.swarm.search import Seed, random_generator, whole_number
@@ -22,14 +22,6 @@ from psolab.swarm.space import Space
 File = str | os.PathLike[str] | None
 
 RANGES = ("tolerance", "posterior", "swarm")
-EXPLORING: dict[str, Any] = {
-    "member": "CP",
-    "particles": 200,
-    "iterations": 100,
-    "dt_jitter": 0.2,
-    "on_collapse": "repel",
-}
-_EXPLORING_REACH = 1.0
 _INVERTING = {**EXPLORING, "polish": True, "ranges": "tolerance", "tolerance": None, "size": 2000}
 
 
@@ -81,7 +73,9 @@ def explore(
     The count is the papers' proxy for the posterior, and it tends to be too narrow.
     """
     sizes = {"member": member, "particles": particles, "iterations": iterations}
-    run = prepare(problem, seed=seed, history=history, polish=False, ranges="swarm", **sizes, **swarm)
+    run = prepare(
+        problem, seed=seed, history=history, polish=False, ranges="swarm", **sizes, **swarm
+    )
     return _finished(run, executor, progress, checkpoint)
 
 
@@ -100,7 +94,7 @@ def sample(
     It warns if it cannot be trusted, and raises ValueError if the tolerance is out of reach.
     After Ctrl-C the KeyboardInterrupt carries the unfinished run as `.run`.
     """
-    _check_problem(problem)
+    check_problem(problem)
     _check_fits(size, "size", problem)
     seed = _recorded(seed)
     peak = np.full(problem.space.dimension, 0.5)
@@ -140,9 +134,11 @@ def default_settings(problem: Problem) -> dict[str, Any]:
     return {**_INVERTING, **problem.defaults}
 
 
-def prepare(problem: Problem, *, seed: Seed = None, history: str | int = "auto", **given: Any) -> Run:
+def prepare(
+    problem: Problem, *, seed: Seed = None, history: str | int = "auto", **given: Any
+) -> Run:
     """The run that `invert` makes, before its first step."""
-    _check_problem(problem)
+    check_problem(problem)
     settings = default_settings(problem)
     if given.get("tolerance") is not None and settings["ranges"] == "posterior":
         settings["ranges"] = "tolerance"
@@ -160,7 +156,7 @@ def prepare(problem: Problem, *, seed: Seed = None, history: str | int = "auto",
 
     iterations = settings.pop("iterations")
     if settings.get("points") is None:
-        settings["points"] = cloud(settings["member"], _EXPLORING_REACH)
+        settings["points"] = exploring_cloud(settings["member"])
     return Run(_swarm(problem, settings), iterations, history=history, plan=plan, call=call)
 
 
@@ -186,12 +182,13 @@ def _recorded(seed: Seed) -> int:
     return whole_number(seed, "seed", least=0)
 
 
-def _check_problem(problem: Problem) -> None:
+def check_problem(problem: Any) -> Problem:
     if not isinstance(problem, Problem):
         raise TypeError(
             f"Expected a psolab.Problem; got {problem!r:.80}. Wrap a forward model as "
             "Problem(forward, data, bounds), or give a plain cost to minimize."
         )
+    return problem
 
 
 def _check_fits(count: int, name: str, objective: Objective) -> None:

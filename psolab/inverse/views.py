@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from psolab import charts
 from psolab.arrays import Array
-from psolab.charts import Axis, Chart, Layer, Line, Points
+from psolab.charts import Axis, Chart, Layer, Line, Points, Raster
 from psolab.inverse.ensemble import Ensemble
 from psolab.inverse.quantity import interval
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from psolab.inverse.problem import Problem
 
 _BINS = 36
+_MOST_CORRELATED = 100
 _MOST_POINTS = 400
 
 
@@ -71,7 +72,9 @@ def generic_model_chart(problem: Problem, findings: Findings) -> Chart:
         (findings.best, charts.BEST, "best model", "circle"),
     ]:
         if model is not None:
-            layers.append(Points(index, 100 * space.to_positions(model), colour, label, marker=marker))
+            layers.append(
+                Points(index, 100 * space.to_positions(model), colour, label, marker=marker)
+            )
     count = len(problem.names)
     x_axis = Axis("Parameter", limits=(0.4, count + 0.6), names=problem.names if count <= 8 else ())
     return Chart("Parameters", x_axis, Axis("Place within bounds (%)", limits=(0, 100)), layers)
@@ -111,7 +114,9 @@ def histogram_chart(problem: Problem, findings: Findings, name: str) -> Chart:
         present = ~np.isnan(values)
         shares = 100 * np.histogram(values[present], edges, weights=ensemble.weights[present])[0]
         absent = ensemble.weights[~present].sum()
-        note = f" ({absent:.0%} {quantity.absent})" if quantity.absent != "no value" or absent else ""
+        note = (
+            f" ({absent:.0%} {quantity.absent})" if quantity.absent != "no value" or absent else ""
+        )
         layers.append(charts.bars(edges, shares, colour, ensemble.label + note))
         top = max(top, 5 * np.ceil(shares.max() * 1.05 / 5))
     layers += [
@@ -134,19 +139,45 @@ def ecdf_chart(problem: Problem, findings: Findings, name: str) -> Chart:
     return Chart("Cumulative distribution", x_axis, y_axis, layers)
 
 
+def correlation_chart(ensemble: Ensemble) -> Chart:
+    """Among the first parameters, if there are very many."""
+    matrix = ensemble.thinned(2000).correlations(_MOST_CORRELATED)
+    count = len(matrix)
+    names = ensemble.names if count <= 11 else ()
+    image = Raster(matrix, (0.5, count + 0.5) * 2, "correlation", colours="RdBu_r", limits=(-1, 1))
+    axes = Axis("Parameter", names=names), Axis("Parameter", names=names, reverse=True)
+    return Chart(f"Trade-offs in the {ensemble.label}", *axes, [image])
+
+
 def convergence_chart(
-    problem: Problem, best: Array, dispersion: Array, iterations: int, tolerance: float | None
+    problem: Problem,
+    best: Sequence[float],
+    dispersion: Sequence[float],
+    iterations: int,
+    tolerance: float | None,
 ) -> Chart:
     """Best misfit and dispersion, which share one logarithmic axis."""
     factor = 100 if problem.in_percent else 1
     steps = np.arange(1, len(best) + 1)[:: len(best) // _MOST_POINTS + 1]
     last = max(iterations, len(best), 2)
     layers = [
-        Line(steps, np.maximum(100 * dispersion[steps - 1], 0.1), charts.SWARM, "dispersion (%)"),
-        Line(steps, factor * best[steps - 1], charts.BEST, "best misfit" + " (%)" * (factor > 1)),
+        Line(
+            steps,
+            np.maximum(100 * np.array(dispersion)[steps - 1], 0.1),
+            charts.SWARM,
+            "dispersion (%)",
+        ),
+        Line(
+            steps,
+            factor * np.array(best)[steps - 1],
+            charts.BEST,
+            "best misfit" + " (%)" * (factor > 1),
+        ),
     ]
     if tolerance is not None:
-        layers.append(Line([0, last], [factor * tolerance] * 2, charts.MUTED, "tolerance", dashed=True))
+        layers.append(
+            Line([0, last], [factor * tolerance] * 2, charts.MUTED, "tolerance", dashed=True)
+        )
     y_axis = Axis("Misfit and dispersion", log=True, limits=None if len(best) else (1, 100))
     return Chart("Convergence", Axis("Iteration", limits=(0, last)), y_axis, layers)
 

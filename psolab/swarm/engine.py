@@ -44,7 +44,9 @@ class Swarm(Search):
     ) -> None:
         super().__init__(objective, whole_number(particles, "particles"), seed)
         if on_collapse not in COLLAPSE_REMEDIES:
-            raise ValueError(f"on_collapse must be one of {COLLAPSE_REMEDIES}; got {on_collapse!r}.")
+            raise ValueError(
+                f"on_collapse must be one of {COLLAPSE_REMEDIES}; got {on_collapse!r}."
+            )
         if not 0 < dt < np.inf:
             raise ValueError(f"The time step dt must be positive and finite; got {dt}.")
         self.member = member_name(member)

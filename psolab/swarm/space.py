@@ -95,6 +95,8 @@ def _checked_bounds(bounds: ArrayLike) -> Array:
         span = pairs[:, 1] - pairs[:, 0]
     for wrong, rule in [(~np.isfinite(span), "be finite"), (span < 0, "have low <= high")]:
         if wrong.any():
-            listed = ", ".join(f"{i}: {tuple(pairs[i].tolist())}" for i in np.flatnonzero(wrong)[:5])
+            listed = ", ".join(
+                f"{i}: {tuple(pairs[i].tolist())}" for i in np.flatnonzero(wrong)[:5]
+            )
             raise ValueError(f"bounds must {rule}; mend parameter {listed}.")
     return pairs

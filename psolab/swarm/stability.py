@@ -13,9 +13,7 @@ _RESCALE_EVERY = 4
 _BURN_IN = 32
 
 
-def first_order_radius(
-    member: str, omega: ArrayLike, phi: ArrayLike, dt: ArrayLike = 1.0
-) -> Array:
+def first_order_radius(member: str, omega: ArrayLike, phi: ArrayLike, dt: ArrayLike = 1.0) -> Array:
     """The factor by which the mean trajectory shrinks each step; stable below 1.
 
     >>> round(float(first_order_radius("PSO", 0.729, 1.494)), 4)
@@ -120,7 +118,13 @@ def _coefficient_moments(member: str, c: Array, q: Array, ratio: Array) -> tuple
     if member == "RR":
         inverse, inverse_square = _inverse_moments(1 + c, *accelerations(q, ratio))
         top = 2 + c
-        return top * inverse, -inverse, top**2 * inverse_square, -top * inverse_square, inverse_square
+        return (
+            top * inverse,
+            -inverse,
+            top**2 * inverse_square,
+            -top * inverse_square,
+            inverse_square,
+        )
     # A and B are linear in φ, so two points at one standard deviation give the moments exactly.
     spread = q * np.sqrt(relative_variance(ratio))
     (a1, b1), (a2, b2) = recurrence(member, c, q - spread), recurrence(member, c, q + spread)

@@ -1,0 +1,1 @@
+"""Serving the panels: the Voilà dashboard, and the lessons in JupyterLab."""

@@ -1,0 +1,87 @@
+"""Tables as CSV and as HTML. Text from users' files stays text in both."""
+
+import csv
+import io
+import numbers
+import re
+import zipfile
+from collections.abc import Mapping
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from psolab.inverse.answer import percentile_table
+from psolab.inverse.problem import Problem
+from psolab.inverse.quantity import rounded
+from psolab.inverse.views import Findings
+
+Table = Mapping[str, Any]  # columns of one length, by heading
+
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+
+
+def csv_text(table: Table) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_csv_cell, table))
+    columns = [
+        column.tolist() if isinstance(column, np.ndarray) else column for column in table.values()
+    ]
+    writer.writerows(map(_csv_cell, row) for row in zip(*columns, strict=True))
+    return text.getvalue()
+
+
+def csv_bytes(table: Table) -> bytes:
+    """With the byte-order mark that makes Excel read UTF-8, if any letter needs it."""
+    text = csv_text(table)
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
+
+
+def html_table(table: Table, most: int = 500, digits: int = 4) -> str:
+    rows = list(zip(*table.values(), strict=True))
+    head = "".join(f"<th>{escape(str(heading))}</th>" for heading in table)
+    body = "".join(
+        "<tr>" + "".join(f"<td>{_html_cell(cell, digits)}</td>" for cell in row) + "</tr>"
+        for row in rows[:most]
+    )
+    rest = f"<p>The first {most} of {len(rows)} rows.</p>" if len(rows) > most else ""
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{rest}"
+
+
+def table_files(problem: Problem, findings: Findings) -> dict[str, bytes]:
+    """The summary, the models and the problem's own tables as CSV, by file name."""
+    tables: dict[str, Table] = {
+        "summary": percentile_table(problem, findings, list(problem.quantities))
+    }
+    if findings.ensemble is not None:
+        tables |= {"models": findings.ensemble.columns(), **problem.tables(findings.ensemble)}
+    return {f"{file_stem(name)}.csv": csv_bytes(table) for name, table in tables.items()}
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def file_stem(text: str) -> str:
+    """A name that is safe on any file system."""
+    return "-".join(re.findall(r"[^\W_]+", text.lower()))[:60] or "psolab"
+
+
+def _csv_cell(value: Any) -> str:
+    if isinstance(value, numbers.Real):
+        return "" if value != value else f"{value:.12g}"
+    text = str(value)
+    # A spreadsheet would run text that starts like a formula.
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def _html_cell(value: Any, digits: int) -> str:
+    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral):
+        whole_digits = len(f"{abs(float(value)):.0f}")
+        return rounded(float(value), max(digits, whole_digits) if whole_digits < 8 else digits)
+    return escape(str(value))

@@ -1,0 +1,318 @@
+"""The panel that every inversion shares."""
+
+import math
+import os
+from collections.abc import Iterator
+from dataclasses import replace
+from html import escape
+from typing import Any, ClassVar
+
+import ipywidgets as w
+
+from psolab.files.kinds import Reading
+from psolab.files.script import script
+from psolab.files.source import Source, as_source
+from psolab.inverse.answer import answer
+from psolab.inverse.ensemble import Ensemble
+from psolab.inverse.problem import Problem
+from psolab.inverse.run import Run
+from psolab.inverse.solve import check_problem, default_settings, prepare
+from psolab.inverse.views import Findings
+from psolab.panels.inversion.intake import Choices, Intake
+from psolab.panels.inversion.results import AS_READ, RESULTS, Results
+from psolab.panels.inversion.settings import SettingsForm, ToleranceForm
+from psolab.panels.inversion.sharing import Sharing
+from psolab.panels.kit import controls as c
+from psolab.panels.kit.frame import Pages, Panel
+from psolab.panels.kit.player import Player
+
+_FRAMES_A_SECOND = 16
+_MOST_IN_A_MENU = 400
+
+
+class InversionPanel(Panel):
+    """Run, watch, appraise and share the inversion of any Problem, or show a Run.
+
+    A panel for a kind of field data also takes a file's path, and opens on an example without
+    one. `settings` are those of `psolab.invert`. `run` and `ensemble` reach the results.
+
+    A physical problem's panel names its `_kind` or its `_model`, and overrides the methods under
+    "What a problem adds".
+    """
+
+    _hint_text: ClassVar[str] = (
+        "Press Run: first the swarm explores, then the calibrated sample is drawn over it."
+    )
+    _kind: ClassVar[str] = ""  # the kind of file that can be uploaded
+    _model: ClassVar[str] = ""  # the module under psolab.models, if not the same as the kind
+
+    def __init__(
+        self,
+        subject: Problem | Run | str | os.PathLike[str] | None = None,
+        *,
+        executor: Any = None,
+        **settings: Any,
+    ) -> None:
+        super().__init__(self._hint_text)
+        self.run: Run | None = None
+        self.reading: Reading | None = None
+        self.view_options: dict[str, Any] = {}
+        self._executor = executor
+        self._earlier: Run | None = None
+        self._findings: Findings | None = None
+
+        self.player = Player(
+            self, begin=self._begin, draw=self.draw, reset=self._clear, pace=self._pace
+        )
+        self.pages = Pages(self)
+        self.intake: Intake | None = None
+        if self._kind:
+            self.intake = Intake(self, self.player, self._kind, self._accept, self._show_data)
+        self.tolerance = ToleranceForm(self, self.draw)
+        self.quantity = c.choice("Histogram of", "The quantity that is counted", ())
+        self.watch([self.quantity], self.draw)
+        self._settings = SettingsForm(self)
+        self._settings.choose(settings)
+        self._fixed_tolerance = settings.get("tolerance")
+        self.results = Results(self)
+        self._lay_out()
+
+        if isinstance(subject, Run):
+            self.show_run(subject)
+        elif isinstance(subject, str | os.PathLike) and self.intake:
+            self.use(self._build_problem())
+            self.intake.offer(as_source(subject))
+        elif subject is None:
+            self.use(self._build_problem())
+        else:
+            self.use(check_problem(subject))
+            with self.quietly():
+                self._show_setup(self.problem)
+
+    @property
+    def ensemble(self) -> Ensemble | None:
+        """The calibrated sample, or until there is one the swarm count."""
+        return self.findings().ensemble
+
+    # What a problem adds.
+
+    def _setup_controls(self) -> list[w.Widget]:
+        """Make the set-up controls, and have them watched by `rebuild`. Add any pages here too."""
+        return []
+
+    def _build_problem(self) -> Problem:
+        """The problem of `self.reading` under the controls; the example if there is no reading."""
+        raise TypeError("InversionPanel needs a problem: InversionPanel(psolab.Problem(...)).")
+
+    def _read(self, source: Source, choices: Choices) -> Reading:
+        """Read a new file, and fit the controls to it."""
+        assert self.intake is not None
+        return self.intake.kind.read(source, **choices)
+
+    def _show_setup(self, problem: Problem) -> None:
+        """Fit the controls and `reading` to a problem that was handed in or opened."""
+
+    def _drawn(self) -> None:
+        """Follow each redraw, to place handles for instance."""
+
+    # What a problem's panel may call.
+
+    def rebuild(self) -> None:
+        """Take up a change of set-up. If it is refused, everything stays as it was."""
+        self.use(self._build_problem())
+
+    def use(self, problem: Problem, run: Run | None = None) -> None:
+        """Show another problem, and the run that belongs to it, if any."""
+        previous = getattr(self, "problem", None)
+        self._set_aside()
+        self.problem, self.run, self._findings = problem, run, None
+        if run is not None:
+            run.use(self._executor)
+        self.player.hold(run if run is not None and run.stage != "done" else None)
+        self._settings.show(problem)
+        if run is not None or previous is None or previous.in_percent != problem.in_percent:
+            fixed = self._fixed_tolerance or default_settings(problem)["tolerance"]
+            fixed = fixed if run is None else run.plan.tolerance
+            self.tolerance.show(problem, fixed, automatic=fixed is None)
+        self._offer_quantities()
+        self.results.offer_galleries()
+        self.draw()
+
+    def show_run(self, run: Run) -> None:
+        """Show a finished or unfinished run as it was, ready to go on."""
+        model, recipe = self._model or self._kind, run.problem.recipe
+        if model and not (recipe and recipe.builder.startswith(f"{model}.")):
+            raise ValueError(
+                f"This run is of another kind ({run.problem.title}); open it in its own tab, or in "
+                "a notebook with psolab.panels.InversionPanel(psolab.load(path))."
+            )
+        self._settings.choose(run.call)
+        if self.intake:
+            self.intake.forget()
+        self.reading = None
+        with self.quietly():
+            self._show_setup(run.problem)
+        self.use(run.problem, run)
+
+    def findings(self) -> Findings:
+        """What the last redraw showed."""
+        if self._findings is None:
+            self._findings = self.run.findings(self.tolerance.value) if self.run else Findings()
+        return replace(
+            self._findings, options={"quantity": self.quantity.value, **self.view_options}
+        )
+
+    def draw(self) -> None:
+        self._findings, run = None, self.run
+        started = run is not None and run.fun < math.inf
+        if run is not None and started and self.tolerance.value is None:
+            self.tolerance.show(self.problem, run.tolerance, automatic=True)
+        self._say_answer()
+        self.player.report(*(run.status() if run else (0.0, "Ready")))
+        c.set_visible(self._back, self._earlier is not None and run is None)
+        sample = self.findings().calibrated
+        stale = (
+            run is not None
+            and run.sampler is not None
+            and (sample is None or sample.tolerance is not None)
+        )
+        c.set_visible(
+            self._again, stale and run is not None and run.plan.tolerance != self.tolerance.value
+        )
+        self.pages.draw()
+        self._drawn()
+
+    def show_script(self) -> None:
+        if self.run is None:
+            raise ValueError("There is no run to repeat yet; press Run first.")
+        self.pages.add("Python", self._script, self._draw_script)
+        self.pages.turn_to("Python")
+
+    def _lay_out(self) -> None:
+        self._verdict, self._basis = c.Words("verdict"), c.Words("note")
+        self._cautions, self._script = c.Words("caution"), w.HTML().add_class("psolab-scroll")
+        self._back = self.button(
+            "Back to the last results", "Undo the change or reset", self._go_back
+        )
+        self._again = self.button(
+            "Sample at this tolerance", "Redraw the calibrated sample", self._resample
+        )
+        data, folds = [], [c.fold("Search", self._settings.widgets)]
+        if self.intake:
+            example = self.button("Example", "Go back to the synthetic example", self._use_example)
+            data = [c.row(self.intake.upload, example)]
+            folds.insert(0, c.fold("Paste or download data", self.intake.more))
+        with self.quietly():
+            setup = self._setup_controls()
+        appraisal = [self.quantity, self.tolerance.slider, self.tolerance.automatic, self._again]
+        sections = [widget for widget in setup if isinstance(widget, w.Accordion)]
+        first = [widget for widget in setup if widget not in sections]
+        side = [
+            *data,
+            self.player,
+            self._back,
+            *first,
+            *appraisal,
+            *sections,
+            *folds,
+            Sharing(self),
+        ]
+        summary = w.VBox([self._verdict, self._basis]).add_class("psolab-summary")
+        self.arrange(side, [summary, self.pages, self._cautions])
+
+    def _say_answer(self) -> None:
+        run, problem = self.run, self.problem
+        if run is None or not run.nfev:
+            remarks = len(problem.remarks)
+            self._verdict.say(
+                f"{problem.title}: {problem.data.size} data, {problem.space.dimension} unknowns."
+            )
+            self._basis.say(
+                f"See “{AS_READ}” for {remarks} remark{'s' * (remarks > 1)} on them."
+                if remarks
+                else ""
+            )
+            self._cautions.say()
+        elif self.player.state == "playing":
+            self._verdict.say(f"The best misfit so far is {problem.misfit_text(run.fun)}.")
+            self._basis.say("The swarm explores first; the ranges come when the run ends.")
+            self._cautions.say()
+        else:
+            sentence, basis, cautions = answer(run, self.findings())
+            self._verdict.say(sentence)
+            self._basis.say(basis)
+            self._cautions.say(*cautions)
+
+    def _offer_quantities(self) -> None:
+        quantities = list(self.problem.quantities.items())[:_MOST_IN_A_MENU]
+        options, chosen = (
+            tuple((quantity.label, name) for name, quantity in quantities),
+            self.quantity.value,
+        )
+        with self.quietly():
+            self.quantity.options = options
+            self.quantity.value = chosen if chosen in dict(quantities) else quantities[0][0]
+
+    def _begin(self) -> Iterator[Any]:
+        settings = {**self._settings.values(), "tolerance": self.tolerance.value}
+        settings.setdefault("ranges", default_settings(self.problem)["ranges"])
+        run = prepare(self.problem, **settings)
+        run.use(self._executor)
+        self._set_aside()
+        self.run = run
+        if self.pages.current == AS_READ:
+            self.pages.turn_to(RESULTS)
+        return run
+
+    def _pace(self) -> int:
+        """A swarm of quick models would be over in a blink, so it is spread over some frames."""
+        run, seconds = self.run, self._settings.pace.value
+        if run is None or run.stage != "search" or not seconds:
+            return 10**6
+        return math.ceil(run.iterations / (seconds * _FRAMES_A_SECOND))
+
+    def _clear(self) -> None:
+        self._set_aside()
+        self.run = None
+        self.draw()
+
+    def _set_aside(self) -> None:
+        if self.run is not None and self.run.nfev:
+            self._earlier = self.run
+
+    def _go_back(self) -> None:
+        assert self._earlier is not None
+        self.show_run(self._earlier)
+
+    def _resample(self) -> None:
+        assert self.run is not None
+        self.player.hold(self.run)
+        with self.player.lock:
+            self.run.retarget("tolerance", self.tolerance.value)
+        self.player.play()
+
+    def _accept(self, source: Source | None, choices: Choices) -> None:
+        before = self.reading
+        try:
+            with self.quietly():
+                self.reading = source and self._read(source, choices)
+            problem = self._build_problem()
+        except Exception:
+            self.reading = before
+            raise
+        self.tolerance.show(problem, None, automatic=True)
+        self.use(problem)
+
+    def _use_example(self) -> None:
+        assert self.intake is not None
+        self._accept(None, {})
+        self.intake.forget()
+        with self.quietly():
+            self._show_setup(self.problem)
+
+    def _show_data(self) -> None:
+        self.pages.turn_to(AS_READ)
+
+    def _draw_script(self) -> None:
+        text = script(self.run) if self.run else "# Press Run first."
+        self._script.value = f"<pre>{escape(text)}</pre>"

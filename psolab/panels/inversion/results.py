@@ -1,0 +1,85 @@
+"""The pages of an inversion panel."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import TYPE_CHECKING
+
+import ipywidgets as w
+
+from psolab.charts import Chart
+from psolab.files.export import html_table
+from psolab.inverse import views
+from psolab.inverse.answer import percentile_table, reported
+from psolab.panels.kit import controls as c
+from psolab.panels.kit.plot import Gallery, Plot
+
+if TYPE_CHECKING:
+    from psolab.panels.inversion.panel import InversionPanel
+
+RESULTS, DATA, MODEL, STATISTICS, AS_READ = "Results", "Fit", "Model", "Statistics", "Data as read"
+
+
+class Results:
+    """`data_plot` and `model_plot` show a problem's first charts, and the galleries all of them."""
+
+    def __init__(self, panel: InversionPanel) -> None:
+        self._panel = panel
+        self.data_plot, self.model_plot = Plot("data-view"), Plot("model-view")
+        self.convergence_plot, self.histogram_plot = Plot("convergence"), Plot("histogram")
+        self.data_gallery, self.model_gallery, self._appraisal = Gallery(), Gallery(), Gallery()
+        self._percentiles = w.HTML().add_class("psolab-scroll")
+        self._remarks = c.Words("caution")
+        self._data_table = w.HTML().add_class("psolab-scroll")
+        plots = [self.data_plot, self.model_plot, self.convergence_plot, self.histogram_plot]
+
+        pages = panel.pages
+        pages.add(RESULTS, c.grid(plots), self._draw_results)
+        pages.add(STATISTICS, w.VBox([self._appraisal, self._percentiles]), self._draw_statistics)
+        form = [panel.intake.form] if panel.intake else []
+        pages.add(AS_READ, w.VBox([self._remarks, *form, self._data_table]), self._draw_as_read)
+
+    def offer_galleries(self) -> None:
+        """A problem with more than one chart of a kind gets a page for them."""
+        panel = self._panel
+        for name, gallery, charts in [
+            (DATA, self.data_gallery, lambda: panel.problem.data_charts(panel.findings())),
+            (MODEL, self.model_gallery, lambda: panel.problem.model_charts(panel.findings())),
+        ]:
+            if len(list(islice(charts(), 2))) > 1:
+                panel.pages.add(name, gallery, lambda g=gallery, c=charts: g.show(c()))  # type: ignore[misc]
+            else:
+                panel.pages.remove(name)
+
+    def _draw_results(self) -> None:
+        panel = self._panel
+        problem, findings = panel.problem, panel.findings()
+        self.data_plot.show(next(iter(problem.data_charts(findings))))
+        self.model_plot.show(next(iter(problem.model_charts(findings))))
+        self.histogram_plot.show(views.histogram_chart(problem, findings, panel.quantity.value))
+        if panel.run is None:
+            self.convergence_plot.show(views.convergence_chart(problem, [], [], 100, None))
+        else:
+            self.convergence_plot.show(panel.run.convergence_chart(panel.tolerance.value))
+
+    def _draw_statistics(self) -> None:
+        problem, findings = self._panel.problem, self._panel.findings()
+        self._appraisal.show(self._appraisal_charts(findings))
+        if findings.ensemble is None:
+            self._percentiles.value = "<p>Press Run: these statistics need models that fit.</p>"
+        elif self._panel.player.state != "playing":
+            table = percentile_table(problem, findings, reported(problem))
+            self._percentiles.value = html_table(table, digits=3)
+
+    def _appraisal_charts(self, findings: views.Findings) -> Iterator[Chart]:
+        problem = self._panel.problem
+        if findings.ensemble is not None:
+            yield from problem.appraisal_charts(findings)
+            yield views.ecdf_chart(problem, findings, self._panel.quantity.value)
+            yield views.correlation_chart(findings.ensemble)
+
+    def _draw_as_read(self) -> None:
+        problem = self._panel.problem
+        self._remarks.say(*problem.remarks)
+        self._data_table.value = html_table(problem.data_table(), digits=6)

@@ -1,0 +1,155 @@
+"""Controls in the house style. Each has a plain name with its symbol and unit, and a tooltip."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
+from html import escape
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+
+_ECHO_SECONDS = 1.5
+
+
+class _EchoProof(w.Widget):
+    """A browser answers each value that it is sent by sending it back, snapped to the step.
+
+    Such an echo may come late, and would pass for a move of the user's.
+    """
+
+    def __init__(self, *arguments: Any, **traits: Any) -> None:
+        self._sent: deque[tuple[float, float]] = deque(maxlen=40)
+        super().__init__(*arguments, **traits)
+
+    def send_state(self, key: Any = None) -> None:
+        self._sent.append((time.monotonic(), self.value))
+        super().send_state(key)
+
+    def set_state(self, state: dict[str, Any]) -> None:
+        if "value" in state and state["value"] is not None:
+            recent = [
+                value for when, value in self._sent if when > time.monotonic() - _ECHO_SECONDS
+            ]
+            if any(
+                self._steps_between(state["value"], value) < 0.501
+                for value in [*recent, self.value]
+            ):
+                state = {name: value for name, value in state.items() if name != "value"}
+        super().set_state(state)
+
+    def _steps_between(self, first: float, second: float) -> float:
+        apart = np.log10(first / second) if isinstance(self, w.FloatLogSlider) else first - second
+        return float(abs(apart) / self.step)
+
+
+class _Slider(_EchoProof, w.FloatSlider):
+    pass
+
+
+class _LogSlider(_EchoProof, w.FloatLogSlider):
+    pass
+
+
+def slider(
+    name: str,
+    tip: str,
+    value: float,
+    low: float,
+    high: float,
+    step: float = 0.01,
+    *,
+    log: bool = False,
+) -> w.Widget:
+    """Its readout can be typed into. With `log`, `step` is in decades."""
+    if log:
+        ends = {"min": np.log10(low), "max": np.log10(high)}
+        control = _LogSlider(value, step=step, readout_format=".3r", **ends)
+    elif all(isinstance(number, int) for number in (value, low, high, step)):
+        control = w.IntSlider(value, min=low, max=high, step=step)
+    else:
+        control = _Slider(value, min=low, max=high, step=step, readout_format=_decimals(step))
+    return _named(control, name, tip)
+
+
+def number(
+    name: str,
+    tip: str,
+    value: float,
+    low: float = -1e12,
+    high: float = 1e12,
+    step: float | None = None,
+) -> w.Widget:
+    """A typed number, which is whole if `value` is."""
+    if isinstance(value, int):
+        whole = w.BoundedIntText(value, min=int(low), max=int(high), step=int(step or 1))
+        return _named(whole, name, tip)
+    return _named(w.BoundedFloatText(value, min=low, max=high, step=step), name, tip)
+
+
+def text(name: str, tip: str, value: str = "", placeholder: str = "") -> w.Text:
+    return _named(w.Text(value, placeholder=placeholder, continuous_update=False), name, tip)
+
+
+def choice(
+    name: str, tip: str, options: Sequence[Any] | Mapping[str, Any], value: Any = None
+) -> w.Dropdown:
+    """`options` are values, or a mapping from what is shown to the value."""
+    control = w.Dropdown(options=list(options.items()) if isinstance(options, Mapping) else options)
+    if value is not None:
+        control.value = value
+    return _named(control, name, tip)
+
+
+def switch(name: str, tip: str, value: bool = False) -> w.Checkbox:
+    return _named(w.Checkbox(value, indent=False), name, tip)
+
+
+def button(name: str, tip: str, action: Callable[[], object]) -> w.Button:
+    """`action` should be guarded: see `Panel.guard`."""
+    control = w.Button(description=name, tooltip=tip).add_class("psolab-button")
+    control.on_click(lambda _: action())
+    return control
+
+
+def row(*children: w.Widget) -> w.HBox:
+    return w.HBox(children).add_class("psolab-row")
+
+
+def grid(children: Sequence[w.Widget], columns: int = 2) -> w.GridBox:
+    layout = w.Layout(grid_template_columns=f"repeat({columns}, minmax(0, 1fr))")
+    return w.GridBox(children, layout=layout).add_class("psolab-grid")
+
+
+def fold(title: str, children: Sequence[w.Widget]) -> w.Accordion:
+    """A section that is closed until it is asked for."""
+    return w.Accordion([w.VBox(children)], titles=(title,))
+
+
+def set_visible(widget: w.Widget, visible: bool) -> None:
+    widget.layout.display = None if visible else "none"
+
+
+class Words(w.HTML):
+    """Plain text, a paragraph for each sentence given, and out of the way while it is empty.
+
+    `style` is "note", "hint", "verdict", "heading", "caution" or "error".
+    """
+
+    def __init__(self, style: str = "note", *sentences: str) -> None:
+        super().__init__()
+        self.add_class(f"psolab-{style}")
+        self.say(*sentences)
+
+    def say(self, *sentences: str) -> None:
+        self.value = "".join(f"<p>{escape(sentence)}</p>" for sentence in sentences if sentence)
+        set_visible(self, bool(self.value))
+
+
+def _named(control: w.Widget, name: str, tip: str) -> w.Widget:
+    control.description, control.tooltip = name, tip
+    return control.add_class("psolab-control")
+
+
+def _decimals(step: float) -> str:
+    return f".{len(f'{step:.8f}'.rstrip('0').split('.')[1])}f"

@@ -1,0 +1,117 @@
+"""What every panel has: a hint, controls on one side, and errors that appear in words."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as w
+
+from psolab.panels.kit.controls import Words, button
+from psolab.panels.kit.events import Latest
+
+_STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
+
+
+class Panel(w.VBox):
+    """A subclass builds its widgets, wires them with `watch` and `button`, and calls `arrange`."""
+
+    def __init__(self, hint: str) -> None:
+        super().__init__(layout=w.Layout(width="100%"))
+        self.add_class("psolab")
+        self._hint = Words("hint", hint)
+        self._error = Words("error")
+        self._quiet = 0
+
+    def arrange(self, side: Sequence[w.Widget], main: Sequence[w.Widget]) -> None:
+        body = [
+            w.VBox(side).add_class("psolab-side"),
+            w.VBox([self._error, *main]).add_class("psolab-main"),
+        ]
+        self.children = [style_sheet(), self._hint, w.HBox(body)]
+
+    def guard(self, handler: Callable[..., Any]) -> Callable[..., None]:
+        """Jupyter swallows what a callback raises, so every handler goes through this."""
+
+        def guarded(*arguments: Any) -> None:
+            self._error.say()
+            try:
+                handler(*arguments)
+            except Exception as error:
+                self.complain(error)
+
+        return guarded
+
+    def complain(self, error: Exception) -> None:
+        expected = isinstance(error, ValueError | OSError)
+        self._error.say(str(error) if expected else f"{type(error).__name__}: {error}")
+
+    def watch(self, controls: Sequence[w.Widget], handler: Callable[[], object]) -> None:
+        """Call `handler` when the user changes any of the controls, once for a burst of changes."""
+        latest = Latest(self.guard(handler))
+        for control in controls:
+            control.observe(lambda _: None if self._quiet else latest(), "value")
+
+    def button(self, name: str, tip: str, action: Callable[[], object]) -> w.Button:
+        return button(name, tip, self.guard(action))
+
+    @contextmanager
+    def quietly(self) -> Iterator[None]:
+        """Set controls without calling their handlers."""
+        self._quiet += 1
+        try:
+            yield
+        finally:
+            self._quiet -= 1
+
+
+class Pages(w.VBox):
+    """Views that take turns in the main area. Only the one in sight is built and drawn."""
+
+    def __init__(self, panel: Panel) -> None:
+        self._switch = w.ToggleButtons().add_class("psolab-pages")
+        self._pages: dict[str, tuple[w.Widget | Callable[[], w.Widget], Callable[[], object]]] = {}
+        self._boxes: dict[str, w.VBox] = {}
+        self._panel = panel
+        super().__init__([self._switch])
+        panel.watch([self._switch], self.draw)
+
+    @property
+    def current(self) -> str:
+        return str(self._switch.value)
+
+    def add(
+        self, name: str, content: w.Widget | Callable[[], w.Widget], draw: Callable[[], object]
+    ) -> None:
+        """`content` may be a function, which is called when the page is first shown."""
+        self._pages[name] = content, draw
+        self._offer()
+
+    def remove(self, name: str) -> None:
+        if self._pages.pop(name, None):
+            self._offer()
+
+    def turn_to(self, name: str) -> None:
+        with self._panel.quietly():
+            self._switch.value = name
+        self.draw()
+
+    def draw(self) -> None:
+        current = self.current
+        content, draw = self._pages[current]
+        if current not in self._boxes:
+            self._boxes[current] = w.VBox([content if isinstance(content, w.Widget) else content()])
+        draw()
+        self.children = [self._switch, *self._boxes.values()]
+        for name, box in self._boxes.items():
+            box.layout.display = None if name == current else "none"
+
+    def _offer(self) -> None:
+        chosen = self.current
+        with self._panel.quietly():
+            self._switch.options = list(self._pages)
+            self._switch.value = chosen if chosen in self._pages else next(iter(self._pages))
+
+
+def style_sheet() -> w.HTML:
+    return w.HTML(_STYLE, layout=w.Layout(display="none"))

@@ -1,0 +1,75 @@
+"""Buttons that carry files between the browser and the kernel."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import anywidget
+import traitlets
+
+from psolab.files.source import MAX_BYTES
+from psolab.panels.kit.events import Guard
+
+
+class _FileButton(anywidget.AnyWidget):
+    _esm = Path(__file__).with_name("transfer.js").read_text(encoding="utf-8")
+    description = traitlets.Unicode().tag(sync=True)
+    hint = traitlets.Unicode().tag(sync=True)
+    limit = traitlets.Int(0).tag(sync=True)
+    multiple = traitlets.Bool(False).tag(sync=True)
+
+
+class Upload(_FileButton):
+    """Calls `on_files({name: content})` with what the user chose."""
+
+    def __init__(
+        self,
+        description: str,
+        hint: str,
+        on_files: Callable[[dict[str, bytes]], object],
+        guard: Guard,
+        *,
+        limit: int = MAX_BYTES,
+        multiple: bool = False,
+    ) -> None:
+        super().__init__(description=description, hint=hint, limit=limit, multiple=multiple)
+        self._on_files = on_files
+        self._pieces: dict[str, list[bytes]] = {}
+        self._too_large: dict[str, Any] | None = None
+        self.on_msg(guard(self._receive))
+
+    def _receive(self, _: object, message: dict[str, Any], buffers: list[memoryview]) -> None:
+        if message.get("refused"):
+            self._too_large = message
+        elif "start" in message:
+            earlier = self._pieces.get(message["name"], []) if message["start"] else []
+            self._pieces[message["name"]] = [*earlier, *map(bytes, buffers)]
+        else:
+            pieces, too_large, self._pieces, self._too_large = (
+                self._pieces,
+                self._too_large,
+                {},
+                None,
+            )
+            if too_large:
+                raise ValueError(
+                    f"{too_large['name']} is {too_large['size'] / 1e6:.0f} MB, larger than the "
+                    f"limit of {self.limit / 1e6:.0f} MB; choose a smaller file."
+                )
+            if pieces:
+                self._on_files({name: b"".join(parts) for name, parts in pieces.items()})
+
+
+class Download(_FileButton):
+    """Saves the (name, content) that `make` returns, at the moment of the click."""
+
+    def __init__(
+        self, description: str, hint: str, make: Callable[[], tuple[str, bytes]], guard: Guard
+    ) -> None:
+        super().__init__(description=description, hint=hint)
+        self._make = make
+        self.on_msg(guard(self._deliver))
+
+    def _deliver(self, _: object, message: dict[str, Any], __: object) -> None:
+        name, content = self._make()
+        self.send({"view": message["view"], "name": name}, [content])

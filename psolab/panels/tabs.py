@@ -1,0 +1,34 @@
+"""The dashboard: a tab for each panel, built when it is first opened."""
+
+import ipywidgets as w
+
+from psolab import panels
+from psolab.panels.kit.controls import Words
+from psolab.panels.kit.frame import Panel, style_sheet
+
+
+class DashboardPanel(Panel):
+    """Every panel in one widget. `panels` holds those opened so far, by the title of their tab."""
+
+    def __init__(self, tab: str = "Stability") -> None:
+        super().__init__("")
+        self._classes = {title: name for name, (_, title) in panels._PANELS.items() if title}
+        if tab not in self._classes:
+            raise ValueError(f"There is no tab {tab!r}; choose one of {', '.join(self._classes)}.")
+        self.panels: dict[str, Panel] = {}
+        waiting = Words("hint", "Loading…")
+        self._tabs = w.Tab(
+            [w.VBox([waiting]) for _ in self._classes],
+            titles=tuple(self._classes),
+            selected_index=list(self._classes).index(tab),
+        ).add_class("psolab-tabs")
+        self._tabs.observe(self.guard(lambda _: self._open()), "selected_index")
+        self.children = [style_sheet(), self._error, self._tabs]
+        self.guard(self._open)()
+
+    def _open(self) -> None:
+        index = self._tabs.selected_index
+        title = self._tabs.titles[index]
+        if title not in self.panels:
+            self.panels[title] = getattr(panels, self._classes[title])()
+            self._tabs.children[index].children = [self.panels[title]]

@@ -1,0 +1,203 @@
+"""Real servers and a real browser, for the browser tests, the benchmarks and the screenshots."""
+
+import json
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+import uuid
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import nbformat
+import psutil
+from playwright.sync_api import expect, sync_playwright
+
+PATIENCE_MS = 90_000
+_BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
+
+
+def browser_on_path():
+    return next(filter(None, map(shutil.which, _BROWSERS)), None)
+
+
+@contextmanager
+def chromium():
+    flags = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=browser_on_path(), args=flags)
+        yield browser
+        browser.close()
+
+
+def new_page(browser, size=(1366, 768)):
+    page = browser.new_page(viewport={"width": size[0], "height": size[1]})
+    page.set_default_timeout(PATIENCE_MS)
+    return page
+
+
+class Server:
+    """A process of ours, which is ended together with its kernels."""
+
+    def __init__(self, arguments, folder, **environment):
+        self.folder = Path(folder)
+        self.log = self.folder / "server.log"
+        with self.log.open("w") as log:
+            self.process = psutil.Popen(
+                [sys.executable, "-m", *arguments],
+                cwd=folder,
+                env={**os.environ, **environment},
+                stdout=log,
+                stderr=subprocess.STDOUT,
+            )
+        found = wait_for(lambda: re.search(r"(http://127[\d.]+:\d+)\S*token=(\w+)", self._output()))
+        self.address, self.token = found.groups()
+
+    def kernels(self):
+        return [child for child in self.process.children() if child.status() != "zombie"]
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        family = [self.process, *self.process.children(recursive=True)]
+        self.process.terminate()
+        for process in psutil.wait_procs(family, timeout=10)[1]:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+
+    def _output(self):
+        text = self.log.read_text(errors="replace")
+        assert self.process.poll() is None, text
+        return text
+
+
+class Dashboard(Server):
+    """What the `psolab` command serves."""
+
+    def __init__(self, folder):
+        super().__init__(["psolab", "--port", "0", "--no-browser"], folder)
+
+    def open(self, page, tab=None, dark=False):
+        """The panel under a tab, as a locator."""
+        page.goto(f"{self.address}/?token={self.token}" + "&theme=dark" * dark)
+        page.locator(".psolab-tabs").wait_for()
+        return open_tab(page, tab) if tab else _shown_panel(page)
+
+    def leave(self, page):
+        page.close(run_before_unload=True)
+
+
+class Lab(Server):
+    """What `psolab lab` serves, with settings of its own."""
+
+    def __init__(self, folder):
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            port = probe.getsockname()[1]
+        private = ("JUPYTERLAB_SETTINGS_DIR", "JUPYTERLAB_WORKSPACES_DIR", "JUPYTER_RUNTIME_DIR")
+        environment = {name: str(Path(folder, f".{name.lower()}")) for name in private}
+        arguments = ["psolab", "lab", ".", "--port", str(port), "--no-browser"]
+        super().__init__(arguments, folder, **environment)
+        wait_for(lambda: self._api("status"))
+
+    def open(self, page, tab=None, dark=False, code=None):
+        """Run a notebook cell that shows the panel of a tab, or other `code`."""
+        from psolab.panels import _PANELS
+
+        classes = {title: name for name, (_, title) in _PANELS.items()}
+        code = code or f"import psolab\npsolab.panels.{classes[tab or 'Stability']}()"
+        name = uuid.uuid4().hex[:8]
+        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
+        notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+        nbformat.write(notebook, self.folder / f"{name}.ipynb")
+        self._set("themes", theme="JupyterLab Dark" if dark else "JupyterLab Light")
+        self._set("notification", fetchNews="false")
+
+        page.goto(f"{self.address}/lab/workspaces/{name}/tree/{name}.ipynb?token={self.token}")
+        page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
+        page.get_by_text(re.compile(r"\| Idle")).wait_for()
+        self.run_cell(page)
+        return _shown_panel(page)
+
+    def run_cell(self, page):
+        page.locator(".jp-Notebook .cm-content").first.click()
+        page.keyboard.press("Control+Enter")
+
+    def leave(self, page):
+        page.close()
+        for session in json.loads(self._api("sessions")):
+            self._api(f"sessions/{session['id']}", method="DELETE")
+
+    def _set(self, plugin, **settings):
+        path = f"../lab/api/settings/@jupyterlab/apputils-extension:{plugin}"
+        self._api(path, {"raw": json.dumps(settings)})
+
+    def _api(self, path, body=None, method=None):
+        request = urllib.request.Request(
+            urllib.parse.urljoin(f"{self.address}/api/", path),
+            data=body and json.dumps(body).encode(),
+            headers={"Authorization": f"token {self.token}"},
+            method="PUT" if body else method,
+        )
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with suppress(urllib.error.URLError), direct.open(request) as reply:
+            return reply.read()
+
+
+def open_tab(page, title):
+    page.locator(".psolab-tabs").get_by_role("tab", name=title, exact=True).click()
+    return _shown_panel(page)
+
+
+def press(panel, name):
+    """Click a button, or the switch of a page, by its exact text."""
+    panel.locator("button:visible").filter(
+        has_text=re.compile(rf"^\s*{re.escape(name)}\s*$")
+    ).first.click()
+
+
+def upload(panel, button, *paths):
+    with panel.page.expect_file_chooser() as chooser:
+        press(panel, button)
+    chooser.value.set_files(paths)
+
+
+def download(panel, button):
+    with panel.page.expect_download() as waiting:
+        press(panel, button)
+    return waiting.value
+
+
+def drag(handle, right, down, steps=8):
+    """Drag an element by so many pixels."""
+    handle.scroll_into_view_if_needed()
+    box, mouse = handle.bounding_box(), handle.page.mouse
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    mouse.move(x, y)
+    mouse.down()
+    mouse.move(x + right, y + down, steps=steps)
+    mouse.up()
+
+
+def paths(figure):
+    """The outlines of every line in a figure, to tell whether it changed."""
+    return figure.locator("path.line").evaluate_all("lines => lines.map(l => l.getAttribute('d'))")
+
+
+def wait_for(condition, seconds=PATIENCE_MS / 1000):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.05)
+    return result
+
+
+def _shown_panel(page):
+    panel = page.locator(".psolab:visible:not(:has(.psolab-tabs))").first
+    panel.locator(".bqplot .tick").first.wait_for(state="attached")
+    return panel
