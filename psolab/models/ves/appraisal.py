@@ -8,6 +8,7 @@ import numpy as np
 
 from psolab.arrays import Array
 from psolab.inverse.ensemble import Ensemble
+from psolab.inverse.quantity import rounded
 from psolab.models.ves.layering import resistivity_at
 
 if TYPE_CHECKING:
@@ -70,21 +71,18 @@ def depth_table(problem: SoundingProblem, ensemble: Ensemble) -> dict[str, Array
 
 
 def resolved_products(problem: SoundingProblem, ensemble: Ensemble) -> list[Product]:
-    """For each layer, the tighter of h / ρ and h ρ, if the data pin it down.
+    """Those of each layer's h / ρ and h ρ that the data pin down.
 
     A sounding sees a thin conductor only by its conductance, and a thin resistor only by its
     transverse resistance, however loose the thickness and resistivity are on their own.
     """
     resolved = []
     for layer in range(1, problem.layers):
-        pair = []
         for name in (f"conductance{layer}", f"resistance{layer}"):
             quantity = problem.quantities[name]
             percentiles = ensemble.percentiles([5, 50, 95], name)
-            pair.append(Product(name, quantity.label, quantity.unit, percentiles))
-        tighter = min(pair, key=_spread)
-        if _spread(tighter) <= WELL_RESOLVED:
-            resolved.append(tighter)
+            if percentiles[2] <= WELL_RESOLVED * percentiles[0]:
+                resolved.append(Product(name, quantity.label, quantity.unit, percentiles))
     return resolved
 
 
@@ -93,6 +91,33 @@ def products_table(problem: SoundingProblem, ensemble: Ensemble) -> dict[str, Ar
     low, middle, high = np.reshape([product.percentiles for product in products], (-1, 3)).T
     titles = np.array([f"{product.label} ({product.unit})" for product in products], str)
     return {"Quantity": titles, "5%": low, "Median": middle, "95%": high}
+
+
+def layer_table(problem: SoundingProblem, ensemble: Ensemble) -> dict[str, list[str]]:
+    """Each layer's 5 to 95% ranges, in words."""
+
+    def spread(name: str) -> str:
+        if name not in problem.quantities:
+            return ""
+        ends = [rounded(end) for end in ensemble.interval(0.9, name)]
+        return " to ".join(dict.fromkeys(ends))
+
+    layers = range(1, problem.layers + 1)
+    resolved = {product.name for product in resolved_products(problem, ensemble)}
+    table = {"Layer": [str(layer) for layer in layers]}
+    for prefix, heading in (
+        ("rho", "Resistivity (ohm-m)"),
+        ("h", "Thickness (m)"),
+        ("depth", "Depth of base (m)"),
+    ):
+        table[heading] = [spread(f"{prefix}{layer}") for layer in layers]
+    for prefix, heading in (
+        ("conductance", "Well-resolved conductance (S)"),
+        ("resistance", "Well-resolved transverse resistance (ohm-m²)"),
+    ):
+        names = [f"{prefix}{layer}" for layer in layers]
+        table[heading] = [spread(name) if name in resolved else "" for name in names]
+    return table
 
 
 def leaning(problem: SoundingProblem, ensemble: Ensemble) -> dict[int, list[str]]:
@@ -109,7 +134,3 @@ def leaning(problem: SoundingProblem, ensemble: Ensemble) -> dict[int, list[str]
         if sides and not problem.names[parameter].startswith("depth"):  # boreholes are meant to
             found[int(parameter)] = sides
     return found
-
-
-def _spread(product: Product) -> float:
-    return float(product.percentiles[2] / product.percentiles[0])

@@ -86,16 +86,6 @@ def jump_notes(problem: SoundingProblem) -> list[str]:
     ]
 
 
-def resolved_sentence(problem: SoundingProblem, ensemble: Ensemble) -> str:
-    parts = [
-        f"the {product.label.lower()}, {_range(product.percentiles[::2], product.unit)}"
-        for product in appraisal.resolved_products(problem, ensemble)
-    ]
-    if not parts:
-        return "No layer's conductance or transverse resistance is known to a factor of two."
-    return f"Well resolved (5 to 95%): {'; '.join(parts)}."
-
-
 def _last_layer(problem: SoundingProblem, ensemble: Ensemble) -> str:
     resistivity = _range(ensemble.interval(0.9, f"rho{problem.layers}"), "ohm-m")
     if problem.layers == 1:

@@ -1,0 +1,88 @@
+"""Everything that the user has decided about one sounding, apart from any widget."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from psolab.arrays import Array
+from psolab.files.soundings import KIND, Sounding
+from psolab.inverse.problem import Problem
+from psolab.models.ves.inversion import SoundingProblem
+from psolab.models.ves.parameters import layer_names
+
+Ranges = dict[str, list[float]]  # (low, high) by name: rho1, h1, or depth1 for a borehole
+SHARED = ("layers", "error", "cutoff", "shifts")  # by all the soundings of a file
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """`error` is in percent, or None for the file's own. `left_out` holds indices of readings.
+
+    Ranges belong to one number of layers, so they are kept by it and return with it.
+    """
+
+    sounding: Sounding
+    layers: int
+    error: float | None = None
+    cutoff: float = 10.0
+    shifts: str = "none"
+    left_out: frozenset[int] = frozenset()
+    ranges_by_layers: dict[int, Ranges] = field(default_factory=dict)
+    title: str = ""
+    truth: Array | None = None  # resistivities, then thicknesses
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Setup":
+        """The set-up that gives this problem again."""
+        if not isinstance(problem, SoundingProblem) or problem.recipe is None:
+            raise ValueError("This panel shows soundings; make one with psolab.models.ves.problem.")
+        readings, given = problem.readings, problem.recipe.arguments
+        own_errors = readings.errors if np.ndim(given["errors"]) else None
+        columns = readings.ab2, readings.mn2, readings.rhoa, own_errors
+        box = dict(zip(layer_names(problem.layers), problem.parameters.box.tolist(), strict=True))
+        bounded = given["bounds"] if isinstance(given["bounds"], dict | None) else box
+        ranges = {name: box[name] for name in bounded or ()}
+        ranges |= {f"depth{int(layer)}": [low, high] for layer, low, high in given["boreholes"]}
+        return cls(
+            Sounding(problem.title, *columns, remarks=list(problem.remarks)),
+            problem.layers,
+            None if own_errors is not None else 100 * float(readings.errors[0]),
+            problem.cutoff,
+            problem.shifts,
+            frozenset(np.flatnonzero(~readings.used).tolist()),
+            {problem.layers: ranges},
+            problem.title,
+            None if problem.truth is None else problem.parameters.layered(problem.truth),
+        )
+
+    @property
+    def ranges(self) -> Ranges:
+        return self.ranges_by_layers.get(self.layers, {})
+
+    def with_ranges(self, ranges: Ranges) -> "Setup":
+        return replace(self, ranges_by_layers={**self.ranges_by_layers, self.layers: ranges})
+
+    def shared(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in SHARED}
+
+    def has_readings_of(self, other: "Setup") -> bool:
+        mine, theirs = self.sounding, other.sounding
+        return np.array_equal([mine.ab2, mine.rhoa], [theirs.ab2, theirs.rhoa])
+
+    def problem(self) -> SoundingProblem:
+        rows = self.sounding.rows
+        drilled = {name: ends for name, ends in self.ranges.items() if name.startswith("depth")}
+        problem = KIND.pose(
+            self.sounding,
+            leave_out=[index + 1 if rows is None else rows[index] for index in self.left_out],
+            bounds={name: ends for name, ends in self.ranges.items() if name not in drilled}
+            or None,
+            borehole=drilled,
+            **self.shared(),
+        )
+        assert isinstance(problem, SoundingProblem)
+        problem.title = self.title or problem.title
+        if self.truth is not None and len(self.truth) == len(problem.parameters.box):
+            problem.truth = problem.parameters.from_layered(self.truth)
+        return problem
