@@ -36,7 +36,7 @@ class Basin:
     bounds: Array  # (cell, 2), before the boreholes
     drilled: Array  # the cells that have a borehole
     drilled_depths: Array  # (least, greatest) for each of them
-    remarks: list[str]
+    assumptions: list[str]
     cautions: list[str]
 
     @property
@@ -66,12 +66,12 @@ def lay_out(
 ) -> Basin:
     """Find the outline, fill it with cells, separate the regional trend and guess the depths."""
     sign = Slab(assign(density, survey.positions)).sign
-    remarks: list[str] = []
+    assumptions: list[str] = []
     cautions: list[str] = []
     polynomial_terms(survey.positions, degree)  # refuses a bad degree before any work is done
-    rim = _outline(survey, outline, degree, sign, remarks)
+    rim = _outline(survey, outline, degree, sign, assumptions)
     grid = Grid.within(rim, survey, cell_size)
-    survey = _manageable(survey, grid, remarks)
+    survey = _manageable(survey, grid, cautions)
 
     terms = polynomial_terms(survey.positions, degree)
     off = ~outlines.contains(rim, survey.positions)
@@ -123,13 +123,13 @@ def lay_out(
         bounds=bounds,
         drilled=drilled,
         drilled_depths=drilled_depths,
-        remarks=remarks,
+        assumptions=assumptions,
         cautions=cautions,
     )
 
 
 def _outline(
-    survey: Survey, given: Any, degree: int | None, sign: float, remarks: list[str]
+    survey: Survey, given: Any, degree: int | None, sign: float, assumptions: list[str]
 ) -> outlines.Outline:
     if given is not None:
         return outlines.checked(given, survey.is_profile)
@@ -137,7 +137,7 @@ def _outline(
         flagged = outlines.from_flags(survey, survey.on_sediment)
         if not flagged:
             raise ValueError("No station is flagged as on sediment; flag some, or give an outline.")
-        remarks.append("The basin lies where the stations are flagged as on sediment.")
+        assumptions.append("sediment only where the stations are flagged so")
         return flagged
     excess = sign * (survey.anomaly - envelope(survey.positions, survey.anomaly, degree, sign))
     _check_sign(excess, sign)
@@ -147,9 +147,7 @@ def _outline(
     # With the wrong sign the trend rests on the basin's floor, and the rim looks like a basin.
     if degree is not None and np.median(excess[survey.rim]) > 0.5 * peak:
         raise _wrong_sign(sign)
-    remarks.append(
-        "The outline was proposed from the anomaly. There is taken to be no sediment outside it."
-    )
+    assumptions.append("no sediment outside an outline proposed from the anomaly")
     return outlines.from_anomaly(survey, excess)
 
 
@@ -168,14 +166,14 @@ def _wrong_sign(sign: float) -> ValueError:
     )
 
 
-def _manageable(survey: Survey, grid: Grid, remarks: list[str]) -> Survey:
+def _manageable(survey: Survey, grid: Grid, cautions: list[str]) -> Survey:
     """Many stations to a cell cost time, and tell little more than their mean."""
     count = len(survey.anomaly)
     if count > max(MANY_STATIONS, 2 * len(grid)):
         survey = survey.averaged(grid.size / 4 if survey.is_profile else grid.size)
-        remarks.append(
+        cautions.append(
             f"The {count} stations were averaged in {len(survey.anomaly)} blocks. "
-            "For more detail, crop a window or choose smaller cells."
+            "For more detail, crop a window around one basin or choose smaller cells."
         )
     if len(survey.anomaly) * len(grid) > MOST_PAIRS:
         raise ValueError(

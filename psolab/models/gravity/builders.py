@@ -104,7 +104,7 @@ def example(
 
 
 def _checked_truth(true_depths: ArrayLike | None, basin: Basin) -> Array | None:
-    """Rows of (position, depth) to one depth for each cell, so that any grid can show them."""
+    """Rows of (position, depth) to one depth for each cell, which is 0 beyond them."""
     from scipy.spatial import KDTree
 
     if true_depths is None:
@@ -112,4 +112,7 @@ def _checked_truth(true_depths: ArrayLike | None, basin: Basin) -> Array | None:
     rows = np.asarray(true_depths, float)
     if rows.ndim != 2 or rows.shape[1] != len(basin.grid.size) + 1:
         raise ValueError("true_depths must be rows of a position followed by a depth.")
-    return rows[KDTree(rows[:, :-1]).query(basin.grid.centres)[1], -1]
+    known = KDTree(rows[:, :-1])
+    spacing = known.query(rows[:, :-1], 2)[0][:, 1].max()
+    distance, nearest = known.query(basin.grid.centres)
+    return np.where(distance <= 0.8 * spacing, rows[nearest, -1], 0.0)

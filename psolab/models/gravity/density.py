@@ -76,11 +76,7 @@ def as_text(density: Any) -> str:
 def describe(density: Any) -> str:
     """The contrast in words, for the list of assumptions."""
     density = as_text(density)
-    if ";" in density:
-        return f"{density} (kg/m³ against depth in m, by segment)"
-    if ":" in density:
-        return f"{density} (kg/m³ against depth in m)"
-    return f"{density.strip()} kg/m³ at every depth"
+    return f"{density.strip()} kg/m³" + (" (depths in m)" if ":" in density else "")
 
 
 def table_text(rows: Array) -> str:

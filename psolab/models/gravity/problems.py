@@ -45,6 +45,9 @@ class CellProblem(Problem):
         if in_basis:  # a basis clips to these, and the penalty has to see past a borehole
             bounds[self.basin.drilled] = 0, self.basin.forward.max_depth
             reach = 3 * prior.regional_spread
+        truth = None
+        if true_depths is not None and floor.averaging is None:
+            truth = np.pad(true_depths, (0, trends))
         super().__init__(
             floor.anomaly,
             self.basin.residual,
@@ -55,6 +58,7 @@ class CellProblem(Problem):
             batch=True,
             penalty=self._borehole_penalty if in_basis and len(self.basin.drilled) else None,
             quantities=_quantities(floor),
+            truth=truth,
         )
 
     @property
@@ -107,29 +111,22 @@ class CellProblem(Problem):
         return f"The basin is {depth} deep, near {place}; its sediments {amount} (5 to 95%)."
 
     def assumptions(self) -> list[str]:
-        grid = self.basin.grid
+        grid, noise = self.basin.grid, self.prior.extra_noise
         size = " × ".join(rounded(side) for side in grid.size)
-        shape = "rectangles without end across the profile" if len(grid.size) == 1 else "prisms"
-        sentences = [
-            f"The density contrast is {densities.describe(self.density)}, and is taken as known. "
-            "A contrast 10% weaker would make the basin at least 10% deeper.",
+        shape = "rectangles" if len(grid.size) == 1 else "prisms"
+        clauses = [
+            f"a known density contrast of {densities.describe(self.density)}",
             self._regional_text(),
-            f"The sediments are {len(grid)} {shape}, {size} m wide, hung from the ground.",
-            *self.basin.remarks,
+            f"{len(grid)} {shape} of {size} m",
+            *self.basin.assumptions,
         ]
         if self.in_percent:
-            sentences.append(
-                f"No errors were given; the scatter of the data suggests "
-                f"{self.prior.extra_noise:g} mGal."
-            )
-        elif self.prior.extra_noise:
-            sentences.append(
-                "The data scatter more than their errors say, so "
-                f"{self.prior.extra_noise:g} mGal was added to these in quadrature."
-            )
+            clauses.append(f"errors of {noise:g} mGal, estimated from the data's scatter")
+        elif noise:
+            clauses.append(f"{noise:g} mGal of scatter on top of the stated errors")
         if len(self.basin.drilled):
-            sentences.append(f"Boreholes bound the depth of {len(self.basin.drilled)} cells.")
-        return sentences
+            clauses.append(f"boreholes in {len(self.basin.drilled)} of the cells")
+        return clauses
 
     def cautions(self, ensemble: Ensemble) -> list[str]:
         sentences = list(self.basin.cautions)
@@ -179,11 +176,9 @@ class CellProblem(Problem):
 
     def _regional_text(self) -> str:
         if self.degree is None:
-            return "There is no regional trend: the whole anomaly is the basin's."
-        shape = f"The regional trend is a polynomial of degree {self.degree}"
-        if self.floor.trend_terms.size:
-            return f"{shape}, searched together with the depths."
-        return f"{shape}, fitted off the sediments and then taken as known."
+            return "no regional trend"
+        how = "searched with the depths" if self.floor.trend_terms.size else "fixed beforehand"
+        return f"a regional trend of degree {self.degree}, {how}"
 
 
 class SmoothProblem(Reduced):
@@ -192,7 +187,7 @@ class SmoothProblem(Reduced):
     full: CellProblem
     unimodal = True
     defaults = MappingProxyType(
-        {"member": "CP", "particles": 100, "iterations": 60, "ranges": "posterior", "size": 600}
+        {"member": "CC", "particles": 100, "iterations": 100, "ranges": "posterior", "size": 600}
     )
 
     @property
@@ -210,7 +205,18 @@ class SmoothProblem(Reduced):
 
     def assumptions(self) -> list[str]:
         length = rounded(self.full.prior.length, 2)
-        return [*super().assumptions(), f"The floor is smooth over about {length} m."]
+        return [
+            *self.full.assumptions(),
+            f"a floor of {self.terms} patterns, smooth over {length} m",
+        ]
+
+    def model_charts(self, findings: Findings) -> list[Chart]:
+        swarm, calibrated = (
+            ensemble and self.expanded(ensemble.thinned(views.MODELS_COUNTED))
+            for ensemble in (findings.swarm, findings.calibrated)
+        )
+        best = None if findings.best is None else self.expand(findings.best)
+        return self.full.model_charts(Findings(best, swarm, calibrated, findings.options))
 
     @property
     def in_percent(self) -> bool:

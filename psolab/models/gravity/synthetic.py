@@ -12,7 +12,7 @@ from psolab.models.gravity.survey import Survey
 
 DENSITY = -600.0
 VALLEY_CELL = (225.0, 255.0)
-VALLEY_HALF_WIDTH, VALLEY_HALF_LENGTH = 1415.0, 3900.0
+VALLEY_HALF_WIDTH, VALLEY_HALF_LENGTH = 1420.0, 3825.0
 
 
 def arguments(shape: str, seed: int) -> dict[str, Any]:
@@ -30,23 +30,23 @@ def valley(seed: int, stations: int = 117, refine: float = 1.0) -> dict[str, Any
     """
     rng = np.random.default_rng(seed)
     angle = np.linspace(0, 2 * np.pi, 48, endpoint=False)
-    north = VALLEY_HALF_LENGTH * np.sin(angle)
-    outline = np.column_stack([VALLEY_HALF_WIDTH * np.cos(angle) + _bend(north), north]).round()
+    east = VALLEY_HALF_LENGTH * np.sin(angle)
+    outline = np.column_stack([east, VALLEY_HALF_WIDTH * np.cos(angle) + _bend(east)]).round()
 
     on_count = round(stations * 69 / 117)
-    candidates = rng.uniform([-3200, -5400], [3200, 5400], (80 * stations, 2)).round()
+    candidates = rng.uniform([-5200, -3000], [5200, 3000], (80 * stations, 2)).round()
     radius = _valley_radius(candidates)
     on = _spread_out(candidates[contains([outline], candidates) & (radius < 0.95)], on_count)
     off = _spread_out(candidates[(radius > 1.1) & (radius < 1.7)], stations - on_count)
     positions = np.vstack([on, off])
     hills = 250 * np.maximum(_valley_radius(positions) - 1.1, 0)
-    heights = (440 - 0.004 * positions[:, 1] + hills).round(1)
+    heights = (440 - 0.004 * positions[:, 0] + hills).round(1)
 
     survey = Survey.checked(positions, 0.0, heights)
     cell_size = [side / refine for side in VALLEY_CELL]
     grid = Grid.within([outline], survey, cell_size)
     bowl = np.maximum(1 - _valley_radius(grid.centres) ** 2, 0)
-    depths = 310 * bowl * (1 + 0.15 * _undulation(grid.centres / 900, rng))
+    depths = 310 * bowl * (1 + 0.15 * undulation(grid.centres / 900, rng))
     observed = _observed(survey, grid, depths, 0.0, 0.15, rng)
     return observed | {"outline": outline, "cell_size": cell_size, "regional": None}
 
@@ -62,7 +62,7 @@ def profile(seed: int) -> dict[str, Any]:
     grid = Grid.within([np.array(outline)[:, None]], survey, 150)
     across = (grid.centres[:, 0] - outline[0]) / (outline[1] - outline[0])
     wedge = np.tanh(9 * across) ** 2 * np.sin(np.pi / 2 * (1 - across))
-    depths = 620 * wedge * (1 + 0.12 * _undulation(grid.centres / 1000, rng))
+    depths = 620 * wedge * (1 + 0.12 * undulation(grid.centres / 1000, rng))
     observed = _observed(survey, grid, depths, -42 + 0.0005 * distances, 0.2, rng)
     return observed | {"outline": outline, "cell_size": 150.0}
 
@@ -87,14 +87,14 @@ def _observed(
     }
 
 
-def _bend(north: Array) -> Array:
-    return 450 * np.sin(north / 1900)
+def _bend(east: Array) -> Array:
+    return 450 * np.sin(east / 1900)
 
 
 def _valley_radius(points: Array) -> Array:
     """0 at the valley's centre and 1 on its edge."""
     east, north = points.T
-    return np.hypot((east - _bend(north)) / VALLEY_HALF_WIDTH, north / VALLEY_HALF_LENGTH)
+    return np.hypot(east / VALLEY_HALF_LENGTH, (north - _bend(east)) / VALLEY_HALF_WIDTH)
 
 
 def _spread_out(candidates: Array, count: int) -> Array:
@@ -106,7 +106,7 @@ def _spread_out(candidates: Array, count: int) -> Array:
     return chosen
 
 
-def _undulation(points: Array, rng: np.random.Generator, waves: int = 30) -> Array:
+def undulation(points: Array, rng: np.random.Generator, waves: int = 30) -> Array:
     """A smooth random field of unit variance and unit correlation length."""
     phases = points @ rng.normal(size=(points.shape[1], waves)) + rng.uniform(0, 2 * np.pi, waves)
     return np.sqrt(2 / waves) * np.cos(phases).sum(axis=1)

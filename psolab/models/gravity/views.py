@@ -25,8 +25,9 @@ if TYPE_CHECKING:
     from psolab.models.gravity.problems import CellProblem
 
 KM = 1000.0
-MARK = "cell"  # the key of the point that marks the chosen cell
-MODELS_SHOWN = 200
+MARK, STATION = "cell", "station"  # keys of points, for a panel to find them by
+MODELS_SHOWN, MODELS_COUNTED = 200, 600  # in a band, and in a histogram
+NARROWEST_MAP = 1.15  # width over height; a narrower map has no room for its tick labels
 DEPTH_COLOURS, SPREAD_COLOURS, RESIDUAL_COLOURS = "YlGnBu", "RdPu", "RdBu_r"
 
 
@@ -47,9 +48,9 @@ def data_charts(problem: CellProblem, findings: Findings) -> list[Chart]:
         trend = basin.regional + problem.floor.trend(findings.best)
     if basin.survey.is_profile:
         return _anomaly_profiles(problem, basin.regional + predicted, trend, name)
-    limits = float(problem.data.min()), float(problem.data.max())
+    limits = float(rounded(problem.data.min(), 2)), float(rounded(problem.data.max(), 2))
     residual = problem.data - predicted
-    reach = float(3 * np.median(problem.prior.errors))
+    reach = float(rounded(3 * np.median(problem.prior.errors), 2))
     observed = "Observed" if problem.degree is None else "Observed less trend"
     return [
         _station_map(problem, observed, problem.data, "viridis", limits),
@@ -165,7 +166,7 @@ def cell_charts(scene: Scene) -> list[Chart]:
     def of_cell(ensemble: Ensemble | None) -> Ensemble | None:
         if not ensemble:
             return None
-        shown = ensemble.thinned(5 * MODELS_SHOWN)
+        shown = ensemble.thinned(MODELS_COUNTED)
         depths = problem.depths(shown.models)[:, [cell]]
         keywords: dict[str, Any] = {"problem": alone, "calibrated": shown.calibrated}
         return Ensemble(depths, shown.misfits, shown.weights, **keywords)
@@ -217,8 +218,10 @@ def _distance_axis(problem: CellProblem) -> Axis:
 
 
 def _map(title: str, limits: list[tuple[float, float]], layers: list[Layer]) -> Chart:
-    east, north = Axis("East (km)", limits=limits[0]), Axis("North (km)", limits=limits[1])
-    return Chart(title, east, north, layers, equal=True)
+    (west, east), (south, north) = limits
+    extra = max(NARROWEST_MAP * (north - south) - (east - west), 0) / 2
+    across = Axis("East (km)", limits=(west - extra, east + extra))
+    return Chart(title, across, Axis("North (km)", limits=(south, north)), layers, equal=True)
 
 
 def _station_map(
@@ -227,9 +230,16 @@ def _station_map(
     east, north = problem.basin.survey.positions.T / KM
     gap = np.full((1, 2), np.nan)
     rings = np.vstack([np.vstack([ring, ring[:1], gap]) for ring in problem.basin.outline]) / KM
-    size = 8 if len(east) < 200 else 6
+    size = 9 if len(east) < 200 else 7
     stations = Points(
-        east, north, label="mGal", values=values, colours=colours, limits=limits, size=size
+        east,
+        north,
+        label="mGal",
+        values=values,
+        colours=colours,
+        limits=limits,
+        size=size,
+        key=STATION,
     )
     outline = Line(rings[:, 0], rings[:, 1], charts.MUTED, width=1.5)
     return _map(title, _limits(problem), [outline, stations])

@@ -32,7 +32,7 @@ OUTLINE = "Outline"
 class GravityPanel(InversionPanel):
     """Invert gravity stations, on a profile or a map, for the depth of a sedimentary basin."""
 
-    _hint_text = "Press Run to find the floor of this valley. Then, under Model, click a cell or drag the section."
+    _hint_text = "Press Run to find this valley's floor; then drag the section under Model."
     _kind = "gravity"
 
     def use(self, problem: Problem, run: Run | None = None) -> None:
@@ -43,10 +43,12 @@ class GravityPanel(InversionPanel):
         self._arguments = dict(problem.recipe.arguments)
         self.view_options.pop("cell", None)
         on_map = not self._cells.basin.survey.is_profile
+        columns = f"repeat({3 if on_map else 2}, minmax(0, 1fr))"
         for gallery in (self.results.data_gallery, self.results.model_gallery):
-            gallery.children[
-                0
-            ].layout.grid_template_columns = f"repeat({2 + on_map}, minmax(0, 1fr))"
+            gallery.children[0].layout.grid_template_columns = columns
+        for index in range(3):
+            plot = self.results.data_gallery.plot(index)
+            (plot.add_class if on_map else plot.remove_class)("tall")
         c.set_visible(self._azimuth, on_map)
         with self.quietly():
             self._form.show(self._arguments)
@@ -211,6 +213,7 @@ class GravityPanel(InversionPanel):
             Clicks(plot, self.guard(partial(self._mark, plot)))
         follow = self.guard(lambda _, x, y: self._mark(gallery.plot(0), x, y))
         self._handle = Handles(gallery.plot(0), follow, marker="square", size=14)
+        self.watch([self.pages.children[0]], self._drawn)
 
     def _mark(self, plot: Plot, x: float, y: float) -> None:
         grid, chart = self._cells.basin.grid, plot.chart
@@ -223,7 +226,7 @@ class GravityPanel(InversionPanel):
 
     def _choose_view(self) -> None:
         self.view_options |= {"azimuth": self._azimuth.value, "heights": self._heights.value}
-        self.pages.open(MODEL)
+        self.pages.turn_to(MODEL)
 
 
 def _is_mark(layer: charts.Layer) -> TypeGuard[charts.Points]:

@@ -11,7 +11,7 @@ from psolab.arrays import Array
 from psolab.charts import Layer, Line
 from psolab.inverse.views import Findings
 from psolab.models.gravity.problems import CellProblem
-from psolab.models.gravity.views import KM
+from psolab.models.gravity.views import KM, STATION
 from psolab.panels.kit import controls as c
 from psolab.panels.kit.frame import Panel
 from psolab.panels.kit.plot import Plot
@@ -23,7 +23,7 @@ _ON_A_MAP = (
 _ON_A_PROFILE = "Click where the sediments start and where they end. The shaded stretch is in use."
 
 
-class Sketch(w.VBox):
+class Sketch(w.HBox):
     """Calls `use(outline)` with what was drawn, in metres. `extra` buttons join its own."""
 
     def __init__(
@@ -34,12 +34,15 @@ class Sketch(w.VBox):
         self._corners: list[tuple[float, float]] = []  # in the chart's coordinates
         self._use, self._help = use, c.Words("note")
         Clicks(self.plot, panel.guard(self.add_corner))
+        self.plot.on_point_click(STATION, panel.guard(self._add_station))
         self._handles = Handles(self.plot, panel.guard(self._move_corner), size=13)
         buttons = [
             panel.button("Use the drawn outline", "Lay the cells inside it", self.finish),
             panel.button("Undo a point", "Remove the last point", self._undo),
         ]
-        super().__init__([c.row(*buttons, *extra), self._help, self.plot])
+        tools = [self._help, *map(c.row, [*buttons, *extra])]
+        self.plot.layout.flex = "1 1 0"
+        super().__init__([self.plot, w.VBox(tools, layout=w.Layout(width="190px"))])
 
     def show(self, problem: CellProblem) -> None:
         """Points are kept from one problem to the next, as long as the stations are the same."""
@@ -64,6 +67,10 @@ class Sketch(w.VBox):
             self._use(list(np.sort(corners[:, 0]).round(1).reshape(-1, 2)))
         else:
             raise ValueError("Click a start and an end for each stretch of sediments first.")
+
+    def _add_station(self, index: int) -> None:
+        assert self._problem is not None
+        self.add_corner(*self._problem.basin.survey.positions[index] / KM)
 
     def _move_corner(self, index: int, x: float, y: float) -> None:
         self._corners[index] = x, y
