@@ -16,6 +16,7 @@ from psolab.models.mt.curves import FLOOR
 from psolab.panels.inversion import InversionPanel
 from psolab.panels.inversion.intake import Choices
 from psolab.panels.kit import controls as c
+from psolab.panels.kit.plot import Gallery
 
 _COMPONENTS = {"determinant": "det", "xy": "xy", "yx": "yx"}
 
@@ -23,6 +24,11 @@ _COMPONENTS = {"determinant": "det", "xy": "xy", "yx": "yx"}
 def floor_control() -> w.Widget:
     tip = "The least error of apparent resistivity; that of phase is half as many radians"
     return c.number("Error floor (%)", tip, 100 * FLOOR, 0.0, 99.0, 1.0)
+
+
+def enlarge(gallery: Gallery, count: int) -> None:
+    for index in range(count):
+        gallery.plot(index).add_class("tall")
 
 
 def range_control(name: str, tip: str) -> w.Widget:
@@ -59,7 +65,7 @@ class MtPanel(InversionPanel):
             )
         super().show_run(run)
 
-    def repeat_trials(self) -> None:
+    def _repeat_trials(self) -> None:
         """Run the swarm again from other seeds, and overlay each trial's best model."""
         problem, found = self.problem, []
         runs = sounding.trial_runs(problem, self._count.value, **self._settings.values())
@@ -105,12 +111,14 @@ class MtPanel(InversionPanel):
         self._thickness = range_control("h (m)", "The bounds on every thickness")
         self._count = c.number("Trials", "How many times the swarm is repeated", 11, 2, 100)
         tip = "Run the swarm from other seeds, and overlay the best model of each"
-        repeat = self.button("Repeat trials", tip, self.repeat_trials)
+        repeat = self.button("Repeat trials", tip, self._repeat_trials)
 
         limits = [self._floor, self._resistivity, self._thickness]
         self.watch([self._layers, self._smoothing, *limits], self.rebuild)
         self.watch([self._smooth], self._change_ground)
         self.watch([self._component], self._read_again)
+        enlarge(self.results.data_gallery, 2)
+        enlarge(self.results.model_gallery, 2)
         curve = self.results.model_gallery.plot(1)
         curve.on_point_click("smoothing", self.guard(self._pick_smoothing))
         first = [self._component, self._smooth, self._layers, self._smoothing, repeat]

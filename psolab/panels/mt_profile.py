@@ -19,8 +19,9 @@ from psolab.models.mt.sounding import PER_UNKNOWN
 from psolab.panels.inversion import InversionPanel
 from psolab.panels.inversion.intake import Choices
 from psolab.panels.kit import controls as c
+from psolab.panels.kit.plot import Plot
 from psolab.panels.kit.transfer import Upload
-from psolab.panels.mt import floor_control, range_control, range_of, show_range
+from psolab.panels.mt import enlarge, floor_control, range_control, range_of, show_range
 
 
 class MtProfilePanel(InversionPanel):
@@ -105,6 +106,12 @@ class MtProfilePanel(InversionPanel):
         self.watch([self._strike], self._read_again)
         self.watch([self._station, self._section], self._change_view)
         self.results.model_plot.on_point_click("station", self.guard(self._pick_station))
+        enlarge(self.results.data_gallery, 2)
+        large = Plot(height="tall")
+        large.on_point_click("station", self.guard(self._pick_station))
+        self.pages.add(
+            "Section", large, lambda: large.show(*self.problem.model_charts(self.findings()))
+        )
         tip = "Choose the EDI files of all the stations at once"
         stations = Upload("Upload EDI files", tip, self._take_stations, self.guard, multiple=True)
         folds = [c.fold("Data, mesh and swarm", [self._strike, *data, *search])]

@@ -104,3 +104,8 @@ def conductor_top(columns: Array, tops: Array) -> Array:
     above, below = excess[buried, last], excess[buried, last + 1]
     depths[buried] = middles[last] + np.diff(middles)[last] * above / (above - below)
     return depths
+
+
+def in_whole_cells(low: float, high: float, edges: Array) -> tuple[float, float]:
+    """A range widened to the cells that it touches: a fixed mesh cannot place anything finer."""
+    return edges[edges <= low].max(), edges[edges > high].min(initial=max(edges[-1], high))

@@ -132,10 +132,9 @@ class ProfileProblem(Problem):
 
     def conclusion(self, ensemble: Ensemble) -> str:
         def span(name: str, edges: Array) -> str:
-            low, high = ensemble.interval(0.9, name)
-            below = np.searchsorted(edges, low, side="right") - 1
-            above = min(np.searchsorted(edges, high, side="right"), len(edges) - 1)
-            return interval(edges[below] / 1000, edges[above] / 1000, "km")
+            start, end = ensemble.interval(0.9, name)
+            low, high = occam.in_whole_cells(start, end, edges)
+            return interval(low / 1000, high / 1000, "km")
 
         depths = np.append(self.mesh.tops, 2 * self.mesh.tops[-1])
         return (
@@ -148,7 +147,7 @@ class ProfileProblem(Problem):
         along, down = self.smoothing
         return [
             "flat ground that does not change across the profile",
-            f"smooth ground (λx = {along:g}, λz = {down:g})",
+            f"smooth ground (λx = {along:g}, λz = {down:g}; the misfit includes roughness)",
             "static shifts no larger than the top cells can explain",
         ]
 

@@ -99,6 +99,7 @@ def profile_problem(
     particles = whole_number(per_unknown, "per_unknown") * len(built.bounds)
     built.defaults = {
         **CONVERGING,
+        "member": "RR",  # it closes in fastest, and few iterations can be afforded
         "particles": particles,
         "iterations": 30,
         "ranges": "swarm",  # a calibrated sample would take many minutes

@@ -113,25 +113,24 @@ class SoundingProblem(Problem):
         return charts
 
     def conclusion(self, ensemble: Ensemble) -> str:
-        def span(name: str) -> str:
-            low, high = ensemble.interval(0.9, name)
-            unit = self.quantities[name].unit
-            return interval(low, high, unit) if high > low else f"at {rounded(low, 2)} {unit}"
-
-        conductance = f"top {length_text(self.reach)} have a conductance {span('conductance')}"
+        low, high = ensemble.interval(0.9, "conductance")
+        conductance = f"top {length_text(self.reach)} have a conductance {interval(low, high, 'S')}"
         if self.count == 1:
-            return f"The resistivity is {span('rho1')}, so the {conductance} (5 to 95%)."
-        return (
-            f"The most conductive layer starts {span('conductor_depth')}, "
-            f"and the {conductance} (5 to 95%)."
-        )
+            low, high = ensemble.interval(0.9, "rho1")
+            return (
+                f"The resistivity is {interval(low, high, 'Ω·m')}, so the {conductance} (5 to 95%)."
+            )
+        low, high = ensemble.interval(0.9, "conductor_depth")
+        place = interval(low, high, "m") if high else "at the surface"
+        if high and self.smoothing is not None:
+            widened = occam.in_whole_cells(low, high, self.tops(ensemble.models[0]))
+            place = f"{interval(*widened, 'm')} (in whole layers)"
+        return f"The most conductive layer starts {place}, and the {conductance} (5 to 95%)."
 
     def assumptions(self) -> list[str]:
         ground = f"{self.count} flat layers"
         if self.smoothing is not None:
-            ground = (
-                f"flat, smooth ground (λ = {self.smoothing:g}), with no thin layer or sharp step"
-            )
+            ground = f"flat, smooth ground (λ = {self.smoothing:g}; the misfit includes roughness)"
         return [ground, "no static shift", "independent errors"]
 
     def cautions(self, ensemble: Ensemble) -> list[str]:

@@ -78,7 +78,7 @@ def model_chart(problem: SoundingProblem, findings: Findings) -> Chart:
         depths = np.repeat(np.clip(edges, *limits), 2, axis=-1)[..., 1:-1]
         return np.repeat(resistivities[..., : tops.shape[-1]], 2, axis=-1), depths
 
-    layers: list[Layer] = []
+    layers: list[charts.Area | Line] = []
     for ensemble, colour in findings.coloured():
         depths, (low, _, high) = depth_percentiles(problem, ensemble)
         layers.append(charts.upright_band(depths, low, high, colour, ensemble.label))
@@ -91,9 +91,16 @@ def model_chart(problem: SoundingProblem, findings: Findings) -> Chart:
     if findings.best is not None:
         steps = staircase(findings.best, problem.tops(findings.best))
         layers.append(Line(*steps, charts.BEST, "best model"))
+    # The bounds are far wider than most models: the axis follows these, by half decades.
+    drawn = [problem.curves.rhoa, *(np.ravel(layer.x) for layer in layers)]
+    halves = 2 * np.log10(np.concatenate(drawn))
+    ends = (
+        10 ** (np.floor(np.nanmin(halves)) / 2 - 0.1),
+        10 ** (np.ceil(np.nanmax(halves)) / 2 + 0.1),
+    )
     return Chart(
         "Ground, with 5 to 95% bands" if findings.ensemble else "Ground",
-        Axis("Resistivity (Ω·m)", log=True, limits=tuple(problem.bounds[0] * [0.9, 1.1])),
+        Axis("Resistivity (Ω·m)", log=True, limits=ends),
         Axis("Depth (m)", log=True, limits=limits, reverse=True),
         layers,
     )
