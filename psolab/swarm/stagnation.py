@@ -113,7 +113,13 @@ class Particle:
 
     def mean_path(self, steps: int) -> Array:
         """The path with φ held at its mean, which is the mean path for all members but RR."""
-        return self.paths(np.full((steps, 2, 1), 0.5))[0]
+        step, state = self._typical_step(), np.array([self.start, 0.0, 1.0])
+        path = np.full(steps + 1, float(self.start))
+        with np.errstate(all="ignore"):
+            for k in range(1, steps + 1):
+                state = step @ state
+                path[k] = state[0]
+        return path
 
     def spring(self, times: Array) -> Array:
         """The exact solution of x'' + (1 - ω) x' + φ̄ (x - centre) = 0."""
@@ -157,14 +163,16 @@ class Particle:
         a_g, a_l = self.accelerations
         divisor = 1 + (1 - self.omega) * self.dt
         if member_name(self.member) == "RR" and divisor <= 0 <= divisor + (a_g + a_l) * self.dt**2:
-            step = self._matrices(np.array([a_g / 2]), np.array([a_l / 2]))[0]
-            return step, np.full((9, 9), np.nan)
+            return self._typical_step(), np.full((9, 9), np.nan)
         places, weights = _QUADRATURE
         matrices = self._matrices(a_g * places[0], a_l * places[1])
         step = np.tensordot(weights, matrices, 1)
         away = (matrices - step).reshape(-1, 9)
         noise = ((away.T * weights) @ away).reshape(3, 3, 3, 3)
         return step, noise.transpose(0, 2, 1, 3).reshape(9, 9)
+
+    def _typical_step(self) -> Array:
+        return self._matrices(*np.array(self.accelerations)[:, None] / 2)[0]
 
     def _matrices(self, phi_g: Array, phi_l: Array) -> Array:
         """M for each draw, read off from where the engine's own step takes three states."""
@@ -181,7 +189,7 @@ def _held(values: Array) -> Array:
 
 
 def _quadrature() -> tuple[Array, Array]:
-    """Gauss points (2, n) and weights on the unit square, crowded towards 0, where RR's 1/φ peaks."""
+    """Gauss points (2, n) and weights on the unit square, crowded near 0 for RR's sake."""
     roots, weights = np.polynomial.legendre.leggauss(_NODES)
     even = (roots + 1) / 2
     places, weights = even**3, 1.5 * even**2 * weights

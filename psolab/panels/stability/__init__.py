@@ -1,1 +1,5 @@
 """The stability lab."""
+
+from psolab.panels.stability.panel import StabilityPanel
+
+__all__ = ["StabilityPanel"]
