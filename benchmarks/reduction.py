@@ -46,8 +46,9 @@ def aquifer():
     ours, seconds = timed(problem.flow, fields)
     peer, peer_seconds = timed(lambda: [superlu_heads(problem, f, network) for f in fields])
     print(
-        f"Aquifer flow: {1000 * seconds / len(fields):.1f} ms a model, {peer_seconds / seconds:.1f} "
-        f"times as fast as SuperLU; they differ by {np.abs(ours - peer).max():.0e} m"
+        f"Aquifer flow: {1000 * seconds / len(fields):.1f} ms a model, "
+        f"{peer_seconds / seconds:.1f} times as fast as SuperLU, "
+        f"to within {np.abs(ours - peer).max():.0e} m"
     )
 
 

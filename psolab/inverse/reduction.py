@@ -1,7 +1,7 @@
 """Search any problem through the coefficients of a reduced basis."""
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
@@ -151,22 +151,22 @@ class Reduced(Problem):
     def data_table(self) -> dict[str, Array]:
         return self.full.data_table()
 
-    def data_charts(self, findings: Findings) -> list[Chart]:
+    def data_charts(self, findings: Findings) -> Iterable[Chart]:
         return self.full.data_charts(self._in_full(findings))
 
-    def model_charts(self, findings: Findings) -> list[Chart]:
+    def model_charts(self, findings: Findings) -> Iterable[Chart]:
         return self.full.model_charts(self._in_full(findings))
+
+    def appraisal_charts(self, findings: Findings) -> Iterable[Chart]:
+        return self.full.appraisal_charts(self._in_full(findings))
 
     def conclusion(self, ensemble: Ensemble) -> str:
         return self.full.conclusion(self.expanded(ensemble))
 
     def assumptions(self) -> list[str]:
         share = self.basis.explained[self.terms - 1]
-        return [
-            *self.full.assumptions(),
-            f"The {self.basis.mean.size:,} parameters vary only along {self.terms} patterns, which "
-            f"carry {share:.0%} of the basis's variance. The ranges leave out the rest.",
-        ]
+        kept = f"only {self.terms} patterns vary, with {share:.0%} of the basis's variance"
+        return [*self.full.assumptions(), kept]
 
     def cautions(self, ensemble: Ensemble) -> list[str]:
         return self.full.cautions(self.expanded(ensemble))

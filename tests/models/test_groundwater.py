@@ -11,13 +11,6 @@ SMALL = {"shape": (24, 24), "scenarios": 60, "components": 10}
 RNG = np.random.default_rng(0)
 
 
-@pytest.fixture(autouse=True, scope="module")
-def own_cache(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PSOLAB_CACHE", str(tmp_path_factory.mktemp("cache")))
-        yield
-
-
 @pytest.mark.parametrize("shape", [(2, 2), (5, 8), (7, 3), (1, 1, 9), (3, 4, 5), (4, 4, 2)])
 def test_the_network_agrees_with_a_dense_solve(shape):
     network = Network(shape)

@@ -75,10 +75,8 @@ def test_a_point_scatterer_is_imaged_where_it_is():
 
 
 @pytest.fixture(scope="module")
-def example(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PSOLAB_CACHE", str(tmp_path_factory.mktemp("cache")))
-        yield reservoir.example(components=5, scenarios=20)
+def example():
+    return reservoir.example(components=5, scenarios=20)
 
 
 def test_the_example_honours_its_wells_and_has_five_percent_noise(example):

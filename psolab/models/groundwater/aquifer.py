@@ -18,6 +18,7 @@ from psolab.models.groundwater import views
 from psolab.models.groundwater.flow import Forward
 from psolab.models.groundwater.geology import SAND, Geology, as_log_transmissivity
 from psolab.models.scenarios.prior import Prior, prior_from
+from psolab.models.scenarios.views import marginals_chart, missed_truth
 from psolab.swarm.search import whole_number
 
 SHAPE = (100, 100)
@@ -73,21 +74,20 @@ class Aquifer(Reduced):
     def model_charts(self, findings: Findings) -> list[Chart]:
         return views.maps(self, findings)
 
+    def appraisal_charts(self, findings: Findings) -> list[Chart]:
+        return [marginals_chart(self, findings)]
+
     def conclusion(self, ensemble: Ensemble) -> str:
         low, high = ensemble.interval(0.9, "site_transmissivity")
-        north, east = self.cell * (np.array(self.site) + 0.5)
-        return (
-            f"At the planned well ({east:g} m east, {north:g} m north) the transmissivity lies "
-            f"{interval(low, high, 'm²/day')} (5 to 95%)."
-        )
+        span = interval(low, high, "m²/day")
+        return f"At the planned well (◇) the transmissivity lies {span} (5 to 95%)."
+
+    def cautions(self, ensemble: Ensemble) -> list[str]:
+        return missed_truth(self, ensemble)
 
     def assumptions(self) -> list[str]:
-        return [
-            f"Flow is steady and confined, between heads of {self.flow.west:g} m in the west and "
-            f"{self.flow.east:g} m in the east. No water crosses the other two edges.",
-            f"The aquifer resembles the {self.scenarios.size:,} prior scenarios.",
-            *super().assumptions(),
-        ]
+        prior = f"ground like that of {self.scenarios.size:,} scenarios"
+        return ["steady confined flow", prior, *super().assumptions()]
 
     def tables(self, ensemble: Ensemble) -> dict[str, dict[str, Array]]:
         north, east = self.cell * (np.indices(self.flow.shape).reshape(2, -1) + 0.5)

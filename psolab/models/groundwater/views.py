@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -69,15 +70,27 @@ def field_map(problem: Aquifer, title: str, field: Array) -> Chart:
 def scenarios_chart(problem: Aquifer) -> Chart:
     prior = problem.scenarios
     title = f"{len(prior.gallery)} of the {prior.size:,} scenarios"
-    style = {"colours": shared.ROCK_COLOURS, "limits": (prior.low, prior.high)}
-    return shared.mosaic(title, prior.gallery, 4, _UNIT, **style)
+    image, limits = shared.tiled(prior.gallery, 4), (prior.low, prior.high)
+    raster = Raster(*image, _UNIT, colours=shared.ROCK_COLOURS, limits=limits)
+    return shared.contact_sheet(title, raster)
 
 
 def patterns_chart(problem: Aquifer) -> Chart:
     vectors = problem.basis.vectors[:_PATTERNS_SHOWN]
     tiles = (vectors / np.abs(vectors).max(axis=1, keepdims=True)).reshape(-1, *problem.flow.shape)
-    style = {"colours": shared.SIGNED_COLOURS, "limits": (-1, 1)}
-    return shared.mosaic(f"The first {len(tiles)} patterns", tiles, 5, "share of peak", **style)
+    image = shared.tiled(tiles, 5)
+    raster = Raster(*image, "share of peak", colours=shared.SIGNED_COLOURS, limits=(-1, 1))
+    return shared.contact_sheet(f"The first {len(tiles)} patterns", raster)
+
+
+def race_chart(curves: Mapping[int, Sequence[float]], iterations: int, tolerance: float) -> Chart:
+    """The best misfit of one search for each number of terms."""
+    layers = [Line([1, iterations], [100 * tolerance] * 2, charts.MUTED, "tolerance", dashed=True)]
+    for (terms, curve), colour in zip(curves.items(), shared.LINE_COLOURS, strict=False):
+        steps = np.arange(1, len(curve) + 1)
+        layers.append(Line(steps, 100 * np.array(curve), colour, f"{terms} terms"))
+    x_axis = Axis("Iteration", limits=(1, iterations))
+    return Chart("Convergence", x_axis, Axis("Best misfit (%)", log=True), layers)
 
 
 def reconstruction_charts(problem: Aquifer, terms: int) -> list[Chart]:
@@ -102,6 +115,6 @@ def _map(problem: Aquifer, title: str, raster: Raster) -> Chart:
     layers: list[Layer] = [
         raster,
         *shared.well_marks(east, north),
-        *shared.well_marks([site_east], [site_north], "triangle-up"),
+        *shared.well_marks([site_east], [site_north], "diamond"),
     ]
     return Chart(title, Axis("East (m)"), Axis("North (m)"), layers, equal=True)

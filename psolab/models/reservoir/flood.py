@@ -133,7 +133,7 @@ class Flood:
             # soon hold only slow waves, so the step is chosen anew after each stretch.
             limit = 1 / np.max(flushing * np.interp(swept - _MARGIN, _SWEPT, _FASTEST_AHEAD))
             stretch = min(remaining, _STEPS_IN_A_STRETCH * limit)
-            steps = int(np.ceil(stretch / limit))
+            steps = min(int(np.ceil(remaining / limit)), _STEPS_IN_A_STRETCH)
             for _ in range(steps):
                 share = water_share(swept)
                 water_out += stretch / steps * (flow.produced @ share)

@@ -16,12 +16,13 @@ from psolab.models.reservoir.flood import CONNATE_WATER
 from psolab.models.reservoir.forward import CELL, DATA, PRODUCERS, SHAPE, WELLS, Forward
 from psolab.models.scenarios import channel_image, direct_sampling
 from psolab.models.scenarios.prior import Prior, prior_from
-from psolab.models.scenarios.views import correlations_chart, marginals_chart
+from psolab.models.scenarios.views import marginals_chart, missed_truth
 from psolab.swarm.search import whole_number
 
 _IMAGE_SHAPE = (40, 100, 100)
 _CHANNEL_WIDTH = 5.0  # cells
 _SAND = 0.35
+_POOR_FIT = 1.2
 
 
 class Reservoir(Reduced):
@@ -58,27 +59,30 @@ class Reservoir(Reduced):
         return [*views.production_charts(self, findings), *views.image_charts(self, findings)]
 
     def model_charts(self, findings: Findings) -> list[Chart]:
-        terms = [marginals_chart(self, findings), correlations_chart(self, findings)]
-        return [*views.slices(self, findings), *terms]
+        return [views.all_layers_chart(self, findings)]
+
+    def appraisal_charts(self, findings: Findings) -> list[Chart]:
+        return [marginals_chart(self, findings)]
 
     def conclusion(self, ensemble: Ensemble) -> str:
         low, high = ensemble.interval(0.9, "oil_in_place")
-        return f"The oil first in place lies {interval(low, high, 'thousand m³')} (5 to 95%)."
+        return f"The initial oil in place lies {interval(low, high, 'thousand m³')} (5 to 95%)."
 
     def cautions(self, ensemble: Ensemble) -> list[str]:
         flow, seismic = self.partial_misfits(ensemble.models[ensemble.misfits.argmin()])
-        if max(flow, seismic) < 1.2:
-            return []
-        return [
-            f"The misfit is {rounded(flow, 2)} for production and {rounded(seismic, 2)} for the "
-            f"images, where noise alone gives 1: {self.terms} terms or this search fall short."
-        ]
+        cautions = missed_truth(self, ensemble)
+        if max(flow, seismic) > _POOR_FIT:
+            cautions.append(
+                f"The misfit is {rounded(flow, 2)} for production and {rounded(seismic, 2)} for "
+                "the images, where noise alone gives 1; add terms or iterations."
+            )
+        return cautions
 
     def assumptions(self) -> list[str]:
         return [
-            "Oil and water are incompressible, and feel neither gravity nor capillary pressure.",
-            "Seismic waves scatter once (the Born approximation), in the plane of the two wells.",
-            f"The reservoir resembles the {self.scenarios.size:,} prior scenarios.",
+            "no gravity, capillarity or compression",
+            "waves scatter once",
+            f"rock like that of {self.scenarios.size:,} scenarios",
             *super().assumptions(),
         ]
 

@@ -9,6 +9,7 @@ import numpy as np
 from psolab import charts
 from psolab.arrays import Array
 from psolab.charts import Axis, Chart, Layer, Line, Points, Raster
+from psolab.inverse.ensemble import Ensemble
 from psolab.inverse.views import Findings
 from psolab.models.reservoir.forward import (
     CELL,
@@ -25,9 +26,8 @@ from psolab.models.scenarios import views as shared
 if TYPE_CHECKING:
     from psolab.models.reservoir.matching import Reservoir
 
-_MODELS_IN_A_MAP = 400
+_MODELS_IN_A_MAP = 200
 _MARKERS = ("circle", "square", "diamond", "triangle-up")
-_WELL_COLOURS = (charts.SERIES[0], charts.SERIES[1], charts.SERIES[5], charts.SERIES[6])
 
 
 def production_charts(problem: Reservoir, findings: Findings) -> list[Chart]:
@@ -40,7 +40,7 @@ def production_charts(problem: Reservoir, findings: Findings) -> list[Chart]:
     for kind in ("oil", "liquid"):
         layers: list[Layer] = []
         for well, name in enumerate(PRODUCERS):
-            colour, rates = _WELL_COLOURS[well], getattr(data, kind)[:, well]
+            colour, rates = shared.LINE_COLOURS[well], getattr(data, kind)[:, well]
             layers.append(Points(days, rates, colour, name, marker=_MARKERS[well]))
             if best is not None:
                 layers.append(Line(days, getattr(best, kind)[:, well], colour))
@@ -75,27 +75,48 @@ def image_charts(problem: Reservoir, findings: Findings) -> list[Chart]:
 def slices(problem: Reservoir, findings: Findings) -> list[Chart]:
     """Maps of the option "layer", counted from 1 at the top."""
     layer = findings.options.get("layer", SHAPE[0] // 2)
+    maps = {
+        name: cube[0] for name, cube in _cubes(problem, findings, slice(layer - 1, layer)).items()
+    }
+    source = findings.ensemble.label if findings.ensemble else "no fit yet"
+    shown = [
+        _map(f"Best model, layer {layer}", maps["Best"], "Share of sand"),
+        _map(f"E-type, {source}", maps["E-type"], "Mean share of sand"),
+        _map(f"Interquartile range, {source}", maps["IQR"], "Share of sand", spread=True),
+        _map(f"Sand probability, {source}", maps["P(sand)"], "Probability"),
+    ]
+    if "Truth" in maps:
+        shown.insert(0, _map(f"Truth, layer {layer}", maps["Truth"], "Share of sand"))
+    return shown
 
-    def in_layer(fields: Array) -> Array:
-        return fields.reshape(*fields.shape[:-1], *SHAPE)[..., layer - 1, :, :]
 
-    best = mean = spread = chance = np.full(SHAPE[1:], np.nan)
+def all_layers_chart(problem: Reservoir, findings: Findings) -> Chart:
+    cubes = _cubes(problem, findings, slice(None))
+    image = shared.tiled(np.concatenate(list(cubes.values())), SHAPE[0])
+    label = "Share of sand, or its probability"
+    raster = Raster(*image, label, colours=shared.ROCK_COLOURS, limits=(0, 1))
+    source = f", with statistics of the {findings.ensemble.label}" if findings.ensemble else ""
+    x_axis = Axis("Layer, from the top", names=[str(layer + 1) for layer in range(SHAPE[0])])
+    y_axis = Axis("", reverse=True, names=list(cubes))
+    return Chart(f"Every layer{source}", x_axis, y_axis, [raster], equal=True)
+
+
+def _cubes(problem: Reservoir, findings: Findings, layers: slice) -> dict[str, Array]:
+    """The truth if known, the best model and the statistics, which are NaN until they exist."""
+
+    def in_layers(fields: Array) -> Array:
+        return fields.reshape(*fields.shape[:-1], *SHAPE)[..., layers, :, :]
+
+    cubes = dict.fromkeys(["Best", "E-type", "IQR", "P(sand)"], np.full(SHAPE, np.nan)[layers])
     if findings.best is not None:
-        best = in_layer(problem.expand(findings.best))
+        cubes["Best"] = in_layers(problem.expand(findings.best))
     if findings.ensemble is not None:
         few = findings.ensemble.thinned(_MODELS_IN_A_MAP)
-        sand = in_layer(problem.expand(few.models))
-        mean, spread = few.mean(lambda _: sand), few.iqr(lambda _: sand)
-        chance = few.probability(lambda _: sand, above=0.5)
-    shown = [
-        _map(f"Best model, layer {layer}", best, "Share of sand"),
-        _map(shared.titled("E-type", findings), mean, "Mean share of sand"),
-        _map(shared.titled("IQR", findings), spread, "Interquartile range", spread=True),
-        _map(shared.titled("P(sand)", findings), chance, "Probability of sand"),
-    ]
-    if (truth := problem.full.truth) is not None:
-        shown.insert(0, _map(f"Truth, layer {layer}", in_layer(truth), "Share of sand"))
-    return shown
+        sand = Ensemble(in_layers(problem.expand(few.models)), few.misfits, few.weights)
+        cubes["E-type"], cubes["IQR"] = sand.mean(), sand.iqr()
+        cubes["P(sand)"] = sand.probability(None, above=0.5)
+    truth = problem.full.truth
+    return cubes if truth is None else {"Truth": in_layers(truth), **cubes}
 
 
 def _map(title: str, values: Array, label: str, spread: bool = False) -> Chart:
@@ -104,7 +125,7 @@ def _map(title: str, values: Array, label: str, spread: bool = False) -> Chart:
     north, east = ((np.array(WELLS) + 0.5) * CELL[1:]).T
     layers: list[Layer] = [
         Raster(values, extent, label, colours=colours, limits=(0, 0.5 if spread else 1)),
-        *shared.well_marks(east[:1], north[:1], "triangle-down"),
+        *shared.well_marks(east[:1], north[:1], "square"),
         *shared.well_marks(east[1:], north[1:]),
     ]
     return Chart(title, Axis("East (m)"), Axis("North (m)"), layers, equal=True)

@@ -7,16 +7,20 @@ from psolab import charts
 from psolab.arrays import Array
 from psolab.charts import Area, Axis, Chart, Layer, Line, Points, Raster
 from psolab.inverse.bases import Basis
+from psolab.inverse.ensemble import Ensemble
+from psolab.inverse.quantity import rounded
 from psolab.inverse.reduction import Reduced
 from psolab.inverse.views import Findings
 
 ROCK_COLOURS = "cividis"
 SPREAD_COLOURS = "magma"
 SIGNED_COLOURS = "RdBu_r"
+# Those of the palette that do not already mean the best model, the truth or the swarm.
+LINE_COLOURS = tuple(charts.SERIES[index] for index in (0, 1, 5, 6))
 
 
-def mosaic(title: str, tiles: Array, columns: int, label: str, **style: object) -> Chart:
-    """Square images `(count, rows, columns)` side by side, in reading order."""
+def tiled(tiles: Array, columns: int) -> tuple[Array, tuple[float, float, float, float]]:
+    """Maps `(count, north, east)` as one image and its extent, for a y axis that points down."""
     count, height, width = tiles.shape
     rows = -(-count // columns)
     filled = np.full((rows * columns, height, width), np.nan)
@@ -24,11 +28,15 @@ def mosaic(title: str, tiles: Array, columns: int, label: str, **style: object) 
     up, across = 1 + height // 40, 1 + width // 40
     framed = np.pad(filled, [(0, 0), (up, up), (across, across)], constant_values=np.nan)
     image = np.block([list(row) for row in np.split(framed, rows)])
-    extent = (0.5, columns + 0.5, 0.5, rows + 0.5)
-    x_axis = Axis("", names=[f"+{column}" for column in range(columns)])
-    y_axis = Axis("", reverse=True, names=[str(1 + row * columns) for row in range(rows)])
-    raster = Raster(image, extent, label, **style)  # type: ignore[arg-type]
-    return Chart(title, x_axis, y_axis, [raster], equal=True)
+    return image, (0.5, columns + 0.5, 0.5, rows + 0.5)
+
+
+def contact_sheet(title: str, raster: Raster) -> Chart:
+    """A chart of `tiled` maps that are numbered in reading order."""
+    columns, rows = int(raster.extent[1]), int(raster.extent[3])
+    firsts = range(1, rows * columns, columns)
+    y_axis = Axis("", reverse=True, names=[f"{first}–{first + columns - 1}" for first in firsts])
+    return Chart(title, Axis("", names=[" "] * columns), y_axis, [raster], equal=True)
 
 
 def explained_chart(basis: Basis, terms: int) -> Chart:
@@ -54,7 +62,9 @@ def marginals_chart(problem: Reduced, findings: Findings) -> Chart:
         layers.append(Area(x, y, colour, ensemble.label, opacity=0.7))
     if problem.truth is not None:
         layers.append(
-            Points(index, problem.truth / scales, charts.TRUTH, "truth", marker="diamond")
+            Points(
+                index, problem.truth / scales, charts.TRUTH, "truth, projected", marker="diamond"
+            )
         )
     if findings.best is not None:
         layers.append(Points(index, findings.best / scales, charts.BEST, "best model", size=5))
@@ -63,22 +73,24 @@ def marginals_chart(problem: Reduced, findings: Findings) -> Chart:
     return Chart("Marginals of the terms, 5 to 95%", x_axis, y_axis, layers)
 
 
-def correlations_chart(problem: Reduced, findings: Findings) -> Chart:
-    ensemble, end = findings.ensemble, problem.terms + 0.5
-    values = ensemble.correlations() if ensemble else np.full((1, 1), np.nan)
-    raster = Raster(values, (0.5, end, 0.5, end), "r", colours=SIGNED_COLOURS, limits=(-1, 1))
-    title = titled("Correlations", findings)
-    return Chart(title, Axis("Term"), Axis("Term", reverse=True), [raster], equal=True)
-
-
-def titled(statistic: str, findings: Findings) -> str:
-    """A statistic's title says what kind of ensemble it comes from."""
-    return f"{statistic}, {findings.ensemble.label if findings.ensemble else 'no fit yet'}"
+def missed_truth(problem: Reduced, ensemble: Ensemble) -> list[str]:
+    """A caution if the headline's range misses a known truth, as a truncated basis often does."""
+    if problem.full.truth is None:
+        return []
+    name, quantity = next(iter(problem.full.derived.items()))
+    true = quantity.function(problem.full.truth[None])[0]
+    low, high = ensemble.interval(0.9, name)
+    if low <= true <= high or np.isclose(true, [low, high]).any():
+        return []
+    return [
+        f"The true value, {rounded(true)} {quantity.unit}, is outside this range, which is a "
+        f"{ensemble.label} and leaves out all but {problem.terms} patterns."
+    ]
 
 
 def well_marks(east: ArrayLike, north: ArrayLike, marker: str = "circle") -> list[Layer]:
     """White on black, so that they show on any colour of a map."""
     return [
         Points(east, north, colour, size=size, marker=marker)
-        for colour, size in (("#000000", 8), ("#FFFFFF", 5))
+        for colour, size in (("#000000", 9), ("#FFFFFF", 5))
     ]

@@ -1,0 +1,68 @@
+"""The reservoir: a history match of production curves and crosswell images."""
+
+import ipywidgets as w
+
+from psolab.charts import Chart
+from psolab.inverse.problem import Problem
+from psolab.models import reservoir
+from psolab.models.reservoir import views
+from psolab.models.reservoir.forward import SECTIONS, SHAPE
+from psolab.models.reservoir.matching import Reservoir
+from psolab.panels.inversion.results import RESULTS
+from psolab.panels.kit import controls as c
+from psolab.panels.kit.plot import Gallery
+from psolab.panels.reduced import ReducedPanel
+
+
+class ReservoirPanel(ReducedPanel):
+    """Sand and shale from a water-flood. It takes a problem or a run of `psolab.models.reservoir`.
+
+    A run takes minutes; pass `executor=` to spread it over workers.
+    """
+
+    _hint_text = (
+        "Water goes in at the middle, oil comes out at the corners. Press Run (it takes about "
+        "three minutes; Stop keeps what is found) and slide through the layers."
+    )
+    _model = "reservoir"
+    problem: Reservoir
+
+    def _setup_controls(self) -> list[w.Widget]:
+        self._add_page(RESULTS, self._result_charts, 3)
+        self._add_page("All layers", lambda: self.problem.model_charts(self.findings()), 1, "tall")
+        self.results.data_gallery = Gallery(3)
+        tip = "The horizontal slice that is shown, counted from the top"
+        self._layer = c.slider("Layer", tip, SHAPE[0] // 2, 1, SHAPE[0], 1)
+        tip = "The wells between which the image on the Fit page lies"
+        self._section = c.choice("Crosswell image", tip, {s: i for i, s in enumerate(SECTIONS)})
+        self.watch([self._layer, self._section], self._look)
+
+        self._count = c.number("Scenarios", "Each honours the five well logs", 1000, 10, 5000, 250)
+        tip = "Picks the example's true reservoir; with your own data, the scenarios"
+        self._seed = c.number("Reservoir seed", tip, 0, 0, 2**31)
+        make = self.button("Make scenarios", "Build the basis from these choices", self._make)
+        prior = c.fold("Prior scenarios", [self._count, self._seed, make])
+        return [self._layer, self._section, *self._search_controls(), prior]
+
+    def _build_problem(self) -> Problem:
+        return reservoir.example()
+
+    def _show_setup(self, problem: Problem) -> None:
+        assert isinstance(problem, Reservoir) and problem.origin is not None
+        self._count.value = problem.scenarios.size
+        self._seed.value = problem.origin.arguments.get("seed", 0)
+
+    def _result_charts(self) -> list[Chart]:
+        findings = self.findings()
+        *models, mean, spread, chance = views.slices(self.problem, findings)
+        oil, *_ = views.production_charts(self.problem, findings)
+        return [*models, oil, mean, spread, chance]
+
+    def _look(self) -> None:
+        self.view_options |= {"layer": self._layer.value, "section": self._section.value}
+        self.pages.draw()
+
+    def _make(self) -> None:
+        count = self._count.value
+        components = min(self.problem.terms, count - 1)
+        self._remake(scenarios=count, seed=self._seed.value, components=components)

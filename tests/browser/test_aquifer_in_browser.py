@@ -1,0 +1,18 @@
+from hosts import expect, press, wait_for
+
+
+def test_the_maps_follow_the_swarm_and_say_that_they_are_its_count(open_panel):
+    panel = open_panel("Aquifer")
+    mean = panel.locator(".psolab-plot:visible").filter(has_text="Mean,")
+    expect(mean).to_contain_text("Mean, prior")
+    prior = wait_for(lambda: mean.locator("image").get_attribute("href"))
+
+    press(panel, "Run")
+    expect(mean).to_contain_text("Mean, swarm count")
+    press(panel, "Stop")
+    expect(panel.locator(".psolab-verdict")).to_contain_text("At the planned well")
+    expect(mean.locator("image")).not_to_have_attribute("href", prior)
+
+    press(panel, "Scenarios")
+    expect(panel.get_by_text("The first 20 patterns")).to_be_visible()
+    expect(panel.locator(".psolab-error:visible")).to_have_count(0)
