@@ -1,0 +1,67 @@
+"""Bounds on the layers: given, or proposed from a hyperbola through each reflector's picks."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from psolab.arrays import Array
+from psolab.inverse.quantity import rounded
+from psolab.models.vti.forward import LEAST_ETA
+
+ETA_RANGE = (-0.2, 1.2)
+_ANY_ROCK = (300.0, 7000.0)  # m/s, for picks that show no moveout
+
+
+def hyperbola(offsets: Array, times: Array) -> tuple[float, float]:
+    """t0 and the velocity of the line through t² against x²; NaN for a velocity not seen."""
+    x, y = offsets**2, times**2
+    across = x - x.mean()
+    slope = across @ (y - y.mean()) / (across @ across) if np.ptp(x) else 0.0
+    intercept = y.mean() - slope * x.mean()
+    if slope <= 0 or intercept <= 0:
+        return float(times.min()), float("nan")
+    return float(intercept**0.5), float(slope**-0.5)
+
+
+def layer_bounds(
+    offsets: Array,
+    times: Array,
+    reflectors: Array,
+    thickness: ArrayLike | None,
+    velocity: ArrayLike | None,
+    eta: ArrayLike | None,
+) -> Array:
+    """(3 n_layers, 2). Each range is one (low, high), one for each layer, or None to propose it."""
+    count = reflectors.max() + 1
+    fits = [hyperbola(offsets[reflectors == i], times[reflectors == i]) for i in range(count)]
+    t0, stacking = np.transpose(fits)
+    if velocity is None:
+        seen = stacking[np.isfinite(stacking)]
+        velocity = _round([seen.min() / 2, 3 * seen.max()]) if seen.size else _ANY_ROCK
+    velocities = _pairs(velocity, count, "velocity", above=0)
+    if thickness is None:
+        delays = np.maximum(np.diff(t0, prepend=0), 0) + 0.1 * t0
+        thickness = np.column_stack([np.zeros(count), _round(velocities[:, 1] * delays / 2)])
+    thicknesses = _pairs(thickness, count, "thickness", above=-np.inf)
+    if np.any(thicknesses < 0) or not thicknesses[0, 1]:
+        raise ValueError(f"The thickness bounds must run from 0 m or more; got {thickness!r:.80}.")
+    etas = _pairs(ETA_RANGE if eta is None else eta, count, "η", above=LEAST_ETA)
+    return np.stack([thicknesses, velocities, etas], axis=1).reshape(-1, 2)
+
+
+def _round(values: ArrayLike) -> list[float]:
+    return [float(rounded(value, 2)) for value in np.asarray(values)]
+
+
+def _pairs(given: ArrayLike, count: int, name: str, above: float) -> Array:
+    pairs = np.array(given, float)
+    if pairs.shape not in ((2,), (count, 2)):
+        raise ValueError(
+            f"The {name} bounds must be two numbers, low and high, or such a pair for each of the "
+            f"{count} layers; got {given!r:.80}."
+        )
+    pairs = np.broadcast_to(pairs, (count, 2))
+    if not np.isfinite(pairs).all() or np.any(pairs[:, 0] > pairs[:, 1]):
+        raise ValueError(f"The {name} bounds must be finite, the low one first; got {given!r:.80}.")
+    if np.any(pairs <= above):
+        raise ValueError(f"The {name} bounds must be above {above:g}; got {given!r:.80}.")
+    return pairs

@@ -1,0 +1,72 @@
+"""The test models of Huamán and Pacheco (2009)."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from psolab.inverse.recipe import rebuildable
+from psolab.models.vti.forward import Forward
+from psolab.models.vti.inversion import PicksProblem, problem
+from psolab.swarm.search import random_generator
+
+
+class Ground(NamedTuple):
+    title: str
+    layers: list[tuple[float, float, float]]  # thickness, velocity and η
+    offsets: tuple[float, float, int]  # the first, the last and how many
+    thickest: float  # the upper bound in the paper's search
+
+
+_OVERBURDEN = [(300.0, 1500.0, 0.0), (215.0, 2072.0, 0.0)]
+# Table 6 lists one third layer as true, and reports another as recovered exactly.
+# Table 4's layers are thicker than the paper's stated bound of 700 m.
+GROUNDS = {
+    "table6": Ground(
+        "Three layers, the third VTI", [*_OVERBURDEN, (557, 2640, 0.8749)], (20, 720, 36), 700
+    ),
+    "table6-listed": Ground(
+        "Three layers, the third VTI", [*_OVERBURDEN, (557, 2680, 0.805)], (20, 720, 36), 700
+    ),
+    "table4": Ground(
+        "Two isotropic layers", [(1000, 1500, 0), (1000, 2800, 0)], (100, 2575, 100), 2000
+    ),
+}
+NOISE = 0.001
+
+
+@rebuildable
+def example(
+    seed: int = 0,
+    *,
+    ground: str = "table6",
+    noise: float = NOISE,
+    spread: float | None = None,
+    **options: Any,
+) -> PicksProblem:
+    """Picks over a `ground`: "table6", "table6-listed" or "table4", with Gaussian `noise` in s.
+
+    `spread` stretches the line of receivers to this last offset in m. `options` are those of
+    `problem`. The bounds are wider than the paper's, on which its true values lie.
+    """
+    title, layers, (first, last, count), _ = _ground(ground)
+    if not 0 <= noise <= 0.05:
+        raise ValueError(f"The picking noise must be from 0 to 0.05 s; got {noise!r}.")
+    if spread is not None and not 0 < spread < np.inf:
+        raise ValueError(f"The spread must be a positive length in m; got {spread!r}.")
+    offsets = np.linspace(first, last, count) * ((spread or last) / last)
+    times = Forward(offsets, interval=options.get("interval", False))(*np.transpose(layers))
+    times += noise * random_generator(seed).standard_normal(times.shape)
+    wide = {"thickness": (0, 2000), "velocity": (1000, 6000), "errors": noise or None}
+    return problem(offsets, times, truth=np.ravel(layers), **{"name": title, **wide, **options})
+
+
+def as_in_paper(ground: str) -> PicksProblem:
+    """Exact picks, and the paper's bounds."""
+    thickness = 0, _ground(ground).thickest
+    return example(ground=ground, noise=0, thickness=thickness, velocity=(1500, 6000), eta=(0, 1))
+
+
+def _ground(name: str) -> Ground:
+    if name not in GROUNDS:
+        raise ValueError(f"There is no ground {name!r}; choose one of {', '.join(GROUNDS)}.")
+    return GROUNDS[name]

@@ -1,0 +1,257 @@
+"""The arena's panel."""
+
+import itertools
+from collections.abc import Callable
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+from numpy.typing import ArrayLike
+
+from psolab.inverse.run import Run
+from psolab.panels.arena import views
+from psolab.panels.arena.contest import Contest, Setting, theory_cloud
+from psolab.panels.arena.script import script
+from psolab.panels.arena.steering import DT_RANGE, Steering, home
+from psolab.panels.arena.terrain import built_in, terrain
+from psolab.panels.kit import controls as c
+from psolab.panels.kit.frame import Panel
+from psolab.panels.kit.player import Player
+from psolab.panels.kit.plot import Plot
+from psolab.swarm.functions import LANDSCAPES
+from psolab.swarm.members import member_name
+from psolab.swarm.search import whole_number
+
+_STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
+_HINT = (
+    "Press Run, then drag the point on the map up and across the solid border: the swarm scatters. "
+    "Drag it back, and it settles."
+)
+_SPEEDS = {"slow": (1, 0, 0, 0), "normal": (1,), "fast": (5,)}  # iterations in successive frames
+_OPENING_ITERATIONS = 6
+_MOST_PARTICLES, _MOST_ITERATIONS = 500, 5000
+
+
+class ArenaPanel(Panel):
+    """Watch a swarm on a two-dimensional landscape, and steer it from the stability map.
+
+    `function` is a test function's name, or your own cost with two `bounds`; it takes one point,
+    or with `batch` many in rows. The swarm starts at (`omega`, `phi`), by default a good point for
+    the `member`, or with `cloud` on the member's cloud. `race` adds a second swarm.
+    `run` is the first swarm's run so far, and `rival` the second's.
+    """
+
+    def __init__(
+        self,
+        function: Callable[..., Any] | str | None = None,
+        bounds: ArrayLike | None = None,
+        *,
+        batch: bool = False,
+        member: str = "GPSO",
+        omega: float | None = None,
+        phi: float | None = None,
+        dt: float = 1.0,
+        cloud: bool = False,
+        race: bool = False,
+        particles: int = 30,
+        iterations: int = 1000,
+        seed: int = 0,
+    ) -> None:
+        first = _first_setting(member_name(member), omega, phi, dt, cloud)
+        self._own_terrain = terrain("Rosenbrock" if function is None else function, bounds, batch)
+        super().__init__(_HINT)
+        self.player = Player(
+            self, begin=self._begin, draw=self._draw, reset=self._restart, pace=self._pace
+        )
+        self._steering = Steering(self, first, self._steer)
+        self._build_controls(
+            _at_most(particles, "particles", _MOST_PARTICLES),
+            _at_most(iterations, "iterations", _MOST_ITERATIONS),
+            whole_number(seed, "seed", least=0),
+            race,
+        )
+        self._lay_out()
+        self._frames_drawn = itertools.count()
+        self._drawn: object = None
+        self._steering.race(race)
+        self._new_contest(_OPENING_ITERATIONS)
+        self._draw()
+
+    @property
+    def run(self) -> Run:
+        return self._contest.lanes["A"].run
+
+    @property
+    def rival(self) -> Run | None:
+        lane = self._contest.lanes.get("B")
+        return lane.run if lane else None
+
+    def show_script(self) -> None:
+        """Show a script that repeats the flight up to the iteration in view."""
+        self.player.pause()
+        self._draw()
+        self._script.value = f"<pre>{escape(script(self._contest, self._iteration()))}</pre>"
+        self._show_below(self._script)
+
+    def _build_controls(self, particles: int, iterations: int, seed: int, race: bool) -> None:
+        own = self._own_terrain.name
+        names = list(dict.fromkeys([*LANDSCAPES, own]))
+        self._landscape = c.choice("Landscape", "The cost that the swarm minimises", names, own)
+        self._racing = c.switch("Race two swarms", "From the same start, with equal luck", race)
+        self._particles = c.number("Particles", "In each swarm", particles, 1, _MOST_PARTICLES, 10)
+        tip = "The run ends after so many"
+        self._iterations = c.number("Iterations", tip, iterations, 1, _MOST_ITERATIONS, 100)
+        self._seed = c.number("Seed", "The same seed gives the same start", seed, 0, 2**63)
+        self._speed = c.choice("Speed", "How fast the swarm is shown", list(_SPEEDS), "normal")
+        self._rewind = c.slider("Rewind (steps)", "Look back through the iterations", 0, -1, 0, 1)
+        tip = (
+            "A swarm at rest stays at rest, however unstable. From the first time that it is "
+            "steered, this gives every velocity a slight random kick"
+        )
+        self._tremor = c.switch("Tremor once steered", tip, True)
+        self._layers = [
+            c.switch(views.TRAILS, "Each particle's last five steps", True),
+            c.switch(views.VELOCITIES, "Each particle's velocity, times Δt", True),
+            c.switch(views.BESTS, "The best place that each particle has seen", True),
+        ]
+        starts = [self._landscape, self._particles, self._iterations, self._seed]
+        self.watch(starts, self._start_over)
+        self.watch([self._racing], self._switch_race)
+        self.watch([self._rewind], self._look_back)
+        self.watch([self._tremor], self._steer)
+        self.watch(self._layers, self._draw)
+
+    def _lay_out(self) -> None:
+        self._verdict, self._standing = c.Words("verdict"), c.Words("note")
+        self._arena = Plot("arena", height="arena-large")
+        self._convergence = Plot("convergence", height="arena-small", ticks=(6, 4))
+        self._dispersion = Plot("dispersion", height="arena-small", ticks=(6, 5))
+        self._curves = c.grid([self._convergence, self._dispersion])
+        self._script = w.HTML().add_class("arena-script")
+        sizes = [self._particles, self._iterations, self._seed]
+        side = [
+            self._landscape,
+            self.player,
+            self._rewind,
+            self._speed,
+            self._racing,
+            *self._steering.widgets,
+            c.fold("Swarm", [*sizes, self._steering.ratio, self._tremor]),
+            c.fold("Show", self._layers),
+            self.button("Show as Python", "A script that repeats this flight", self.show_script),
+        ]
+        style = w.HTML(_STYLE, layout=w.Layout(display="none"))
+        plots = c.grid([self._arena, self._steering.plot])
+        self.arrange(
+            side, [style, self._verdict, self._standing, plots, self._curves, self._script]
+        )
+
+    def _new_contest(self, steps: int = 1) -> None:
+        name, own = self._landscape.value, self._own_terrain
+        contest = Contest(
+            own if name == own.name else built_in(name),
+            self._steering.settings,
+            self._particles.value,
+            self._iterations.value,
+            self._seed.value,
+        )
+        contest.tremor = self._tremor.value
+        for _ in itertools.islice(contest, steps):
+            pass
+        self._contest, self._flown = contest, False
+
+    def _begin(self) -> Contest:
+        if self._flown:
+            self._new_contest()
+        self._flown = True
+        return self._contest
+
+    def _restart(self) -> None:
+        self._new_contest()
+        self._draw()
+
+    def _start_over(self) -> None:
+        playing = self.player.state == "playing"
+        self.player.reset()
+        if playing:
+            self.player.play()
+
+    def _switch_race(self) -> None:
+        self._steering.race(self._racing.value)
+        self._start_over()
+
+    def _steer(self) -> None:
+        if self.player.state == "idle":  # nothing has been flown yet, so this is the first setting
+            self._new_contest(len(self._contest))
+        self._contest.settings = dict(self._steering.settings)
+        self._contest.tremor = self._tremor.value
+        if self.player.state == "playing":
+            self._say_verdict()
+        else:
+            self._draw()
+
+    def _pace(self) -> int:
+        pattern = _SPEEDS[self._speed.value]
+        return pattern[next(self._frames_drawn) % len(pattern)]
+
+    def _look_back(self) -> None:
+        self.player.pause()
+        self._drawn = self._contest, len(self._contest)  # a step in flight must not undo this
+        self._draw()
+
+    def _iteration(self) -> int:
+        return max(len(self._contest) + self._rewind.value, 1)
+
+    def _draw(self) -> None:
+        contest = self._contest
+        count = len(contest)
+        if self._drawn != (contest, count):
+            self._drawn = contest, count
+            with self.quietly(), self._rewind.hold_sync():
+                self._rewind.value, self._rewind.min = 0, -max(count - 1, 1)
+        iteration = self._iteration()
+        shown = [switch.description for switch in self._layers if switch.value]
+        self._arena.show(views.landscape_chart(contest, iteration, shown))
+        self._convergence.show(views.convergence_chart(contest, iteration))
+        self._dispersion.show(views.dispersion_chart(contest, iteration))
+        self._show_below(self._curves)
+        then = contest.lanes[self._steering.chosen].frames[iteration - 1].setting
+        self._steering.recall(then if iteration < count else None)
+        self._say_verdict()
+        self._standing.say(views.standing(contest, iteration))
+        ended = count >= contest.iterations
+        status = "Done" if ended else f"Iteration {count} of {contest.iterations}"
+        self.player.report(count / contest.iterations, status)
+
+    def _say_verdict(self) -> None:
+        steering = self._steering
+        whose = f"{steering.chosen}. " * (len(steering.settings) > 1)
+        self._verdict.say(whose + views.verdict(steering.setting))
+
+    def _show_below(self, widget: w.Widget) -> None:
+        for candidate in (self._curves, self._script):
+            c.set_visible(candidate, candidate is widget)
+
+
+def _first_setting(
+    member: str, omega: float | None, phi: float | None, dt: float, cloud: bool
+) -> Setting:
+    if not DT_RANGE[0] <= dt <= DT_RANGE[1]:
+        raise ValueError(f"dt must be from {DT_RANGE[0]} to {DT_RANGE[1]}; got {dt!r}.")
+    if cloud:
+        if omega is not None or phi is not None:
+            raise ValueError("omega and phi set one point; leave them out, or leave out cloud.")
+        return Setting(member, theory_cloud(member, dt), float(dt))
+    good = home(member, dt)
+    place = float(good[0] if omega is None else omega), float(good[1] if phi is None else phi)
+    if not np.isfinite(place).all() or place[1] < 0:
+        raise ValueError(f"omega must be finite, and phi 0 or more; got {place}.")
+    return Setting(member, (place,), float(dt))
+
+
+def _at_most(value: int, name: str, most: int) -> int:
+    if whole_number(value, name) > most:
+        raise ValueError(f"The arena takes {most} {name} at most; for more, use psolab.minimize.")
+    return value

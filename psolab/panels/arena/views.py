@@ -1,0 +1,130 @@
+"""The arena's charts and sentences, as they stood after a given iteration."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from psolab import charts
+from psolab.arrays import Array
+from psolab.charts import Axis, Chart, Layer, Line, Points
+from psolab.panels.arena.contest import Contest, Frame, Setting
+from psolab.panels.stability import words
+
+COLOURS = {"A": charts.SWARM, "B": charts.SERIES[0]}
+TRAILS, VELOCITIES, BESTS = "Trails", "Velocities", "Own bests"
+
+_TRAIL_STEPS = 5
+_MOST_TRAILS = 60
+_CURVE_POINTS = 250
+_LEAST_COST = 1e-30
+_DISPERSIONS = (0.01, 300.0)  # percent
+_BARB = 0.014  # as a share of the bounds
+
+
+def landscape_chart(contest: Contest, iteration: int, shown: Sequence[str]) -> Chart:
+    terrain, racing = contest.terrain, len(contest.lanes) > 1
+    x_limits, y_limits = terrain.objective.space.bounds.tolist()
+    span = np.ptp(terrain.objective.space.bounds, axis=1)
+    layers: list[Layer] = [terrain.picture]
+    for letter, lane in contest.lanes.items():
+        frames = lane.frames[max(iteration - _TRAIL_STEPS - 1, 0) : iteration]
+        name = letter if racing else "particles"
+        layers += _swarm_layers(frames, COLOURS[letter], name, shown, span, racing)
+    bests = np.array([lane.frames[iteration - 1].best for lane in contest.lanes.values()])
+    layers.append(Points(*bests.T, charts.BEST, "global best", size=13, marker="diamond"))
+    axes = Axis("x₁", limits=tuple(x_limits)), Axis("x₂", limits=tuple(y_limits))
+    return Chart(terrain.name, *axes, layers)
+
+
+def convergence_chart(contest: Contest, iteration: int) -> Chart:
+    curves = {name: lane.run.history.best_misfits for name, lane in contest.lanes.items()}
+    ends = np.array([[curve[0], curve[len(contest) - 1]] for curve in curves.values()])
+    ends = ends[np.isfinite(ends)]
+    if not (contest.terrain.positive and ends.size and ends.min() >= 0):
+        return _curves_chart("Convergence", Axis("Best cost"), contest, curves, iteration)
+    # Limits that move in strides keep the ticks from flickering.
+    low, high = np.log10(np.maximum([ends.min(), ends.max()], _LEAST_COST))
+    limits = 10.0 ** (2 * math.floor(low / 2 - 0.1)), 10.0 ** math.ceil(high + 0.1)
+    axis = Axis("Best cost", log=True, limits=limits)
+    return _curves_chart("Convergence", axis, contest, curves, iteration, least=_LEAST_COST)
+
+
+def dispersion_chart(contest: Contest, iteration: int) -> Chart:
+    curves = {
+        name: 100 * np.array(lane.run.history.dispersions) for name, lane in contest.lanes.items()
+    }
+    axis = Axis("% of first", log=True, limits=_DISPERSIONS)
+    return _curves_chart("Dispersion", axis, contest, curves, iteration, 1.2 * _DISPERSIONS[0])
+
+
+def verdict(setting: Setting) -> str:
+    """What the theory expects of this setting."""
+    particles = setting.particles()
+    if len(particles) == 1:
+        return words.verdict(particles[0])
+    fates = Counter(map(words.fate, particles))
+    counts = [f"{n} {fate if n == 1 else fate[:-1]}" for fate, n in fates.most_common()]
+    return f"A cloud of {len(particles)} points: {', '.join(counts)}."
+
+
+def standing(contest: Contest, iteration: int) -> str:
+    """What the swarms have done."""
+    parts = []
+    for letter, lane in contest.lanes.items():
+        history, name = lane.run.history, f"{letter} ({lane.swarm.label})"
+        cost = history.best_misfits[iteration - 1]
+        dispersion = words.rounded(100 * history.dispersions[iteration - 1])
+        best = f"{cost:.4g}" if np.isfinite(cost) else "none yet"
+        parts.append(f"{name} " * (len(contest.lanes) > 1) + f"best cost {best}")
+        parts[-1] += f", dispersion {dispersion}%"
+    shaken = any(lane.frames[iteration - 1].shaken for lane in contest.lanes.values())
+    return f"Iteration {iteration}: {'; '.join(parts)}." + " Tremor is on." * shaken
+
+
+def _swarm_layers(
+    frames: list[Frame], colour: str, name: str, shown: Sequence[str], span: Array, racing: bool
+) -> Iterator[Layer]:
+    now = frames[-1]
+    if TRAILS in shown:
+        x, y = np.array([frame.positions[:_MOST_TRAILS] for frame in frames]).T
+        yield Line(x, y, colour, width=1.3, opacity=0.5)
+    if BESTS in shown:
+        ink = colour if racing else charts.INK
+        yield Points(*now.own_bests.T, ink, "" if racing else "own bests", size=4.5)
+    if VELOCITIES in shown:
+        x, y = (now.positions[:_MOST_TRAILS] + _arrows(now.moves[:_MOST_TRAILS] / span) * span).T
+        yield Line(x, y, charts.INK, "velocity", width=1.1, opacity=0.7)
+    yield Points(*now.positions.T, colour, name, size=10)
+
+
+def _arrows(moves: Array) -> Array:
+    """(5, n, 2): from the origin to the tip, then out to each barb."""
+    tips = moves @ [1, 1j]
+    back = -np.minimum(_BARB * 1.5, np.abs(tips) / 2) * np.exp(1j * np.angle(tips))
+    path = np.array(
+        [0 * tips, tips, tips + back * np.exp(0.45j), tips, tips + back / np.exp(0.45j)]
+    )
+    return np.stack([path.real, path.imag], axis=-1)
+
+
+def _curves_chart(
+    title: str,
+    axis: Axis,
+    contest: Contest,
+    curves: dict[str, list[float]] | dict[str, Array],
+    iteration: int,
+    least: float = -np.inf,
+) -> Chart:
+    count = len(contest)
+    steps = np.append(np.arange(1, count, count // _CURVE_POINTS + 1), count)
+    layers: list[Layer] = []
+    for letter, curve in curves.items():
+        values = np.maximum(np.array(curve[:count]), least)
+        values[np.isinf(values)] = np.nan
+        label = letter * (len(curves) > 1)
+        layers.append(Line(steps, values[steps - 1], COLOURS[letter], label, width=2.5))
+        layers.append(Points(iteration, values[iteration - 1], COLOURS[letter], size=10))
+    last = 50 * 2 ** max(math.ceil(math.log2(count / 50)), 0)
+    return Chart(title, Axis("Iteration", limits=(0, min(last, contest.iterations))), axis, layers)

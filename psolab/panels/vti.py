@@ -1,0 +1,187 @@
+"""Reflection times over VTI layers, and the race of genetic algorithms against the swarm."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+
+from psolab.files.export import html_table
+from psolab.files.picks import Picks
+from psolab.inverse.problem import Problem
+from psolab.inverse.run import Run
+from psolab.models import vti
+from psolab.models.vti.inversion import PicksProblem
+from psolab.models.vti.race import Race
+from psolab.models.vti.synthetic import GROUNDS, NOISE, as_in_paper
+from psolab.panels.inversion import InversionPanel
+from psolab.panels.kit import controls as c
+from psolab.panels.kit.frame import Panel
+from psolab.panels.kit.player import Player
+from psolab.panels.kit.plot import Plot
+from psolab.panels.mt import range_control, range_of, show_range
+
+_RACE = "Race"
+_GROUNDS = {
+    "three layers (Table 6)": "table6",
+    "Table 6, as listed": "table6-listed",
+    "two layers (Table 4)": "table4",
+}
+_OPERATORS = {"stochastic uniform, heuristic": False, "roulette, arithmetic": True}
+
+
+class VtiPanel(InversionPanel):
+    """Invert picked reflection times for each layer's thickness, velocity and η."""
+
+    _hint_text = (
+        "Press Run: short offsets leave η wide open. Lengthen the spread to 2200 m and run again, "
+        "or try the Race page."
+    )
+    _kind = "vti"
+
+    def use(self, problem: Problem, run: Run | None = None) -> None:
+        super().use(problem, run)
+        c.set_visible(self._for_example, self.reading is None)
+        c.set_visible(self._for_file, self.reading is not None)
+        self._race.offer(can_be_exact=self.reading is None)
+
+    def _setup_controls(self) -> list[w.Widget]:
+        self._seed = 0
+        self._ground = c.choice("Ground", "A test model of Huamán and Pacheco (2009)", _GROUNDS)
+        tip = "The offset of the last receiver"
+        self._spread = c.slider("Spread (m)", tip, 720.0, 100.0, 4000.0, 5.0)
+        tip = "The standard deviation of the noise added to each pick"
+        self._noise = c.slider("Noise (ms)", tip, 1e3 * NOISE, 0.0, 10.0, 0.1)
+        tip = "The standard deviation of a pick; 0 takes the file's, or else the fit's scatter"
+        self._pick_error = c.number("Pick error (ms)", tip, 0.0, 0.0, 1000.0, 0.5)
+        tip = "Picks beyond this offset are left out; 0 keeps them all"
+        self._max_offset = c.number("Mute beyond (m)", tip, 0.0, 0.0, 1e6, 100.0)
+        tip = "Average the layers' η down to each reflector; if off, one η holds for the whole path"
+        self._interval = c.switch("Each η is its layer's own", tip)
+        self._ranges = {
+            "thickness": range_control("h (m)", "The bounds on every thickness"),
+            "velocity": range_control("V (m/s)", "The bounds on every velocity"),
+            "eta": range_control("η", "The bounds on every η; 0, 0 for isotropic layers"),
+        }
+        self._for_example = w.VBox([self._ground, self._spread, self._noise])
+        self._for_file = w.VBox([self._pick_error, self._max_offset])
+        folded = [*self._ranges.values(), self._interval]
+        self.watch([self._spread, self._noise, *self._for_file.children, *folded], self.rebuild)
+        self.watch([self._ground], self._change_ground)
+        self._race = RacePage(self, self._race_problem)
+        self.pages.add(_RACE, self._race, self._race.draw)
+        return [self._for_example, self._for_file, c.fold("Bounds and η", folded)]
+
+    def _build_problem(self) -> Problem:
+        ranges = {name: range_of(control) for name, control in self._ranges.items()}
+        options: dict[str, Any] = {name: pair for name, pair in ranges.items() if pair}
+        if self._interval.value:
+            options["interval"] = True
+        if isinstance(self.reading, Picks):
+            return self.reading.problem(
+                errors=self._pick_error.value / 1e3 or None,
+                max_offset=self._max_offset.value or None,
+                **options,
+            )
+        survey = {"noise": self._noise.value / 1e3, "spread": self._spread.value}
+        return vti.example(self._seed, ground=self._ground.value, **survey, **options)
+
+    def _show_setup(self, problem: Problem) -> None:
+        if not (isinstance(problem, PicksProblem) and problem.recipe and problem.origin):
+            raise ValueError(
+                "VtiPanel shows problems made by psolab.models.vti.problem or example."
+            )
+        given, is_example = problem.origin.arguments, problem.origin.builder == "vti.example"
+        given = {**given, **given.get("options", {})}
+        self._interval.value = problem.interval
+        for name, control in self._ranges.items():
+            show_range(control, given[name] if np.shape(given.get(name)) == (2,) else None)
+        if is_example:
+            self._seed, self._ground.value = given.get("seed", 0), given.get("ground", "table6")
+            self._spread.value = problem.offsets.max()
+            self._noise.value = 1e3 * given.get("noise", NOISE)
+        else:
+            # The picks are taken whole, so that a mute can be lifted again.
+            whole = vti.problem(**{**problem.recipe.arguments, "max_offset": None})
+            errors = whole.errors if whole.errors_known else None
+            picks = whole.offsets, whole.data, whole.reflectors + 1, errors
+            self.reading = Picks(problem.title, *picks, list(problem.remarks))
+            self._pick_error.value, self._max_offset.value = 0, given.get("max_offset") or 0
+        c.set_visible(self._for_example, is_example)
+        c.set_visible(self._for_file, not is_example)
+        self._race.offer(can_be_exact=is_example)
+
+    def _change_ground(self) -> None:
+        with self.quietly():
+            self._spread.value = GROUNDS[self._ground.value].offsets[1]
+        self._race.choose_operators(roulette=self._ground.value == "table4")
+        self.rebuild()
+
+    def _race_problem(self, exact: bool) -> PicksProblem:
+        assert isinstance(self.problem, PicksProblem)
+        return as_in_paper(self._ground.value) if exact else self.problem
+
+
+class RacePage(w.VBox):
+    """`problem(exact)` gives the paper's own test, or else the panel's present problem."""
+
+    def __init__(self, panel: Panel, problem: Callable[[bool], PicksProblem]) -> None:
+        self._panel, self._problem = panel, problem
+        self.race: Race | None = None
+        self.player = Player(
+            panel,
+            begin=self._begin,
+            draw=self.draw,
+            reset=self._clear,
+            pace=lambda: 60,
+            verb="Start",
+        )
+        tip = "No noise, and the paper's spread and bounds; if off, the picks of the other pages"
+        self._exact = c.switch("Exact picks, as in the paper", tip, True)
+        tip = "Selection and crossover, with the rates of the paper's Table 5 or Table 3"
+        self._operators = c.choice("Selection, crossover", tip, _OPERATORS)
+        self._seed = c.number("Seed", "The same seed gives the same race", 0, 0, 2**31)
+        panel.watch([self._exact, self._operators, self._seed], self.player.reset)
+        self._plots = [Plot("race-misfit"), Plot("race-errors", ticks=(12, 6))]
+        self._table = w.HTML().add_class("psolab-scroll")
+        settings = w.VBox([self._operators, self._seed])
+        top = c.grid([w.VBox([self.player, self._exact]), settings])
+        super().__init__([top, c.grid(self._plots), self._table])
+
+    def offer(self, can_be_exact: bool) -> None:
+        """Follow a change of problem, which ends any race."""
+        if can_be_exact == self._exact.disabled:
+            with self._panel.quietly():
+                self._exact.value, self._exact.disabled = can_be_exact, not can_be_exact
+        self.player.reset()
+
+    def choose_operators(self, roulette: bool) -> None:
+        with self._panel.quietly():
+            self._operators.value = roulette
+
+    def draw(self) -> None:
+        race = self.race or self._new_race()
+        self._plots[0].show(race.misfit_chart())
+        self._plots[1].show(race.error_chart())
+        if self.race is None:
+            self._table.value = (
+                "<p>Press Start to race three genetic algorithms (GA) against a swarm. One breeds "
+                "whole models, one solves a layer at a time from the top, and the hybrid finishes "
+                "each layer with Nelder-Mead.</p>"
+            )
+            return
+        self._table.value = html_table(race.table(), digits=5)
+        done = race.progress == 1
+        self.player.report(race.progress, "The race is over" if done else "Racing")
+
+    def _new_race(self) -> Race:
+        return Race(self._problem(self._exact.value), self._seed.value, self._operators.value)
+
+    def _begin(self) -> Iterator[None]:
+        self.race = self._new_race()
+        return iter(self.race)
+
+    def _clear(self) -> None:
+        self.race = None
+        if self._plots[0].chart is not None:
+            self.draw()
