@@ -1,0 +1,203 @@
+"""Two parameters of any problem, as a problem of their own, and its misfit on a grid."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from psolab.arrays import Array
+from psolab.inverse.ensemble import Ensemble
+from psolab.inverse.problem import Problem, sum_of_squares
+from psolab.inverse.solve import check_problem
+from psolab.swarm.objective import worst_if_not_finite
+from psolab.swarm.space import Space
+
+Pair = Sequence[str | int]
+
+
+class Slice(Problem):
+    """Two `parameters` of `problem`, by name or index, with the rest `held` at a model.
+
+    The misfit is the problem's, with the data's residuals in the `p`-norm, plus Tikhonov's term
+    `epsilon` |m - `reference`|_`q`. That distance is measured in shares of each parameter's
+    range, so that units do not matter. `bounds` narrow the two ranges, and the prior is uniform
+    within them, in the search's own scale. The reference is by default their middle.
+
+    >>> plane = Problem(lambda m: m, [3, 4, 12], [(0, 20)] * 3)
+    >>> Slice(plane, ("m1", "m2"), held=[0, 0, 12], p=1).misfits(np.array([[3, 5.9]])).round(6)
+    array([0.1])
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        parameters: Pair = (0, 1),
+        *,
+        held: ArrayLike | None = None,
+        bounds: ArrayLike | None = None,
+        p: float = 2.0,
+        q: float = 2.0,
+        epsilon: float = 0.0,
+        reference: ArrayLike | None = None,
+    ) -> None:
+        self.full = check_problem(problem)
+        self.indices = indices = pair_of_indices(problem, parameters)
+        self.held = _checked_held(problem, held)
+        if not (p >= 1 and q >= 1):
+            raise ValueError(f"The norms p and q must be 1 or more; got {p} and {q}.")
+        if not 0 <= epsilon < np.inf:
+            raise ValueError(f"epsilon must be zero or positive, and finite; got {epsilon}.")
+        self.p, self.q, self.epsilon = float(p), float(q), float(epsilon)
+        super().__init__(
+            partial(_predict, problem, self.held, indices),
+            problem.data,
+            problem.bounds[indices] if bounds is None else _checked_window(bounds),
+            errors=problem.errors,
+            names=[problem.names[i] for i in indices],
+            units=[problem.units[i] for i in indices],
+            batch=True,
+            log=problem.space.log[indices],
+            penalty=self._penalties,
+            truth=None if problem.truth is None else problem.truth[indices],
+        )
+        self.title = problem.title
+        middle = self.space.to_models(np.full(2, 0.5))
+        self.reference = middle if reference is None else np.array(reference, float)
+        if self.reference.shape != (2,) or not np.isfinite(self.reference).all():
+            raise ValueError(f"reference must be two finite values; got {reference!r:.80}.")
+
+    @property
+    def in_percent(self) -> bool:
+        return self.full.in_percent
+
+    def label(self, parameter: int) -> str:
+        return self.full.label(self.indices[parameter])
+
+    def expand(self, pairs: Array) -> Array:
+        """Whole models (n, n_parameters) of the full problem."""
+        return _expand(self.held, self.indices, pairs)
+
+    def misfits_of(self, residuals: Array) -> Array:
+        count, own = self.data.size, residuals[:, :-2]
+        if self.p != 2:
+            # Stretch the data's residuals until their 2-norm reads as the p-norm does.
+            own = own.copy()
+            unit = self.data / self.scale if self.in_percent else np.ones(count)
+            wanted = _norms(own[:, :count], self.p) / _norms(unit[None], self.p) * count**0.5
+            with np.errstate(all="ignore"):
+                own[:, :count] *= (wanted / (sum_of_squares(own[:, :count]) ** 0.5 + 1e-300))[
+                    :, None
+                ]
+        return self.full.misfits_of(own) + _norms(residuals[:, -2:], self.q) / count**0.5
+
+    def tikhonov(self, pairs: Array) -> Array:
+        """The last two residuals, scaled to stand beside the data's in a sum of squares."""
+        offsets = self.space.to_positions(pairs) - self.space.to_positions(self.reference)
+        return self.epsilon * self.data.size**0.5 * offsets
+
+    def _penalties(self, pairs: Array) -> Array:
+        if self.full.penalty is None:
+            return self.tikhonov(pairs)
+        return np.column_stack([self.full.penalty(self.expand(pairs)), self.tikhonov(pairs)])
+
+    def _residual_scale(self) -> Array:
+        return self.full.scale
+
+
+class Grid:
+    """A slice's residuals at the centres of `side` x `side` cells, even in the search's scale.
+
+    They do not depend on the norms or on Tikhonov's term, so changing those costs no model.
+    """
+
+    def __init__(self, plane: Slice, side: int) -> None:
+        self.side, self._plane = side, plane
+        centres = (np.arange(side) + 0.5) / side
+        self.x, self.y = plane.space.to_models(np.column_stack([centres, centres])).T
+        self.models = np.stack(np.meshgrid(self.x, self.y), axis=-1).reshape(-1, 2)
+        self._residuals = np.empty((0, 0))
+
+    @property
+    def filled(self) -> bool:
+        return len(self._residuals) > 0
+
+    def fill(self, chunk: int = 2000) -> Iterator[float]:
+        """Compute `chunk` models at a time, and yield the share that is done."""
+        parts = []
+        for start in range(0, len(self.models), chunk):
+            parts.append(self._plane.residuals(self.models[start : start + chunk])[:, :-2])
+            yield min(1.0, (start + chunk) / len(self.models))
+        self._residuals = np.concatenate(parts)
+
+    def misfits(self, plane: Slice) -> Array:
+        """[row of y, column of x], for the grid's slice or one with other norms and damping."""
+        residuals = np.column_stack([self._residuals, plane.tikhonov(self.models)])
+        return plane.misfits_of(residuals).reshape(self.side, self.side)
+
+    def region(self, misfits: Array, tolerance: float) -> Ensemble:
+        """The cells within the tolerance: the exact answer, as far as the grid resolves it."""
+        inside = misfits.ravel() <= tolerance
+        models, own = self.models[inside], misfits.ravel()[inside]
+        return Ensemble(models, own, problem=self._plane, tolerance=tolerance, label="exact region")
+
+
+def pair_of_indices(problem: Problem, parameters: Pair) -> list[int]:
+    free = np.flatnonzero(problem.space.free).tolist()
+    known: dict[str | int, int] = {key: i for i in free for key in (i, problem.names[i])}
+    given = [parameters] if isinstance(parameters, str | int) else list(parameters)
+    indices = [known[key] for key in given if key in known]
+    if len(given) != 2 or len(set(indices)) != 2:
+        names = [problem.names[i] for i in free]
+        raise ValueError(
+            f"parameters must be two different ones of the free parameters {names!r:.300}; "
+            f"got {parameters!r:.80}."
+        )
+    return indices
+
+
+def window_round(problem: Problem, indices: list[int], models: Array) -> Array:
+    """Bounds on two parameters that frame these models with a margin, within the problem's."""
+    space = Space(problem.bounds[indices], problem.space.log[indices])
+    positions = space.to_positions(models[:, indices])
+    low, high = positions.min(axis=0), positions.max(axis=0)
+    margin = np.maximum(0.25 * (high - low), 1e-3)
+    return space.to_models(np.clip([low - margin, high + margin], 0, 1)).T
+
+
+def _norms(rows: Array, order: float) -> Array:
+    sizes = np.abs(rows)
+    with np.errstate(all="ignore"):
+        if order == np.inf:
+            return worst_if_not_finite(sizes.max(axis=1))
+        return worst_if_not_finite(np.einsum("ij->i", sizes**order) ** (1 / order))
+
+
+def _expand(held: Array, indices: list[int], pairs: Array) -> Array:
+    models = np.tile(held, (len(pairs), 1))
+    models[:, indices] = pairs
+    return models
+
+
+def _predict(problem: Problem, held: Array, indices: list[int], pairs: Array) -> Array:
+    return problem.predict(_expand(held, indices, pairs))
+
+
+def _checked_held(problem: Problem, held: ArrayLike | None) -> Array:
+    if held is None and problem.space.dimension > 2:
+        raise ValueError("The other parameters need values; pass held=run.x, for instance.")
+    model = np.array(problem.space.low if held is None else held, float)
+    if model.shape != problem.space.low.shape or not np.isfinite(model).all():
+        raise ValueError(
+            f"held must be a whole model of {len(problem.names)} finite values; got {held!r:.80}."
+        )
+    return model
+
+
+def _checked_window(bounds: ArrayLike) -> Array:
+    space = Space(bounds)
+    if len(space.bounds) != 2 or space.dimension != 2:
+        raise ValueError(
+            f"bounds must be two (low, high) pairs with low < high; got {bounds!r:.80}."
+        )
+    return space.bounds

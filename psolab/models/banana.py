@@ -1,0 +1,96 @@
+"""The two-parameter examples: the banana of Pallero et al. (2018), and a thin layer."""
+
+from functools import partial
+from types import MappingProxyType
+
+import numpy as np
+
+from psolab import charts
+from psolab.arrays import Array
+from psolab.charts import Axis, Chart, Layer, Line, Points
+from psolab.inverse.problem import Problem
+from psolab.inverse.recipe import rebuildable
+from psolab.inverse.views import Findings
+from psolab.models import ves
+from psolab.swarm.search import random_generator
+
+__all__ = ["example", "thin_layer"]
+
+_X = np.arange(1.0, 21.0)  # the paper does not give its own
+_TRUTH = np.array([20.0, 0.1])
+_BOUNDS = [(10.0, 45.0), (0.02, 0.22)]
+
+
+class BananaProblem(Problem):
+    """The misfit is |F(m) - d| / |d|, and the errors serve the posterior alone."""
+
+    title = "The banana"
+    defaults = MappingProxyType({"tolerance": 0.09})
+
+    @property
+    def in_percent(self) -> bool:
+        return True
+
+    def label(self, parameter: int) -> str:
+        return "αβ"[parameter]
+
+    def data_table(self) -> dict[str, Array]:
+        return {"x": _X, "y": self.data}
+
+    def data_charts(self, findings: Findings) -> list[Chart]:
+        layers: list[Layer] = [Points(_X, self.data, charts.DATA, "data")]
+        if findings.best is not None:
+            x = np.linspace(0, _X[-1], 60)
+            layers.append(Line(x, _rise(x, findings.best[None])[0], charts.BEST, "best model"))
+        return [Chart("y = α (1 − exp(−βx))", Axis("x"), Axis("y", limits=(0, 25)), layers)]
+
+    def _residual_scale(self) -> Array:
+        return np.full_like(self.data, _rms(self.data))
+
+
+@rebuildable
+def example(seed: int = 0, *, noise: float = 0.05) -> Problem:
+    """y = α (1 - exp(-βx)) at x = 1, 2, ..., 20, with (α, β) = (20, 0.1).
+
+    The noise is white, with a standard deviation of `noise` times the RMS of y.
+    """
+    clean = _rise(_X, _TRUTH[None])[0]
+    return BananaProblem(
+        partial(_rise, _X),
+        clean + _rms(clean) * _draw_noise(noise, len(clean), seed),
+        _BOUNDS,
+        errors=noise * _rms(clean) or None,
+        names=["alpha", "beta"],
+        batch=True,
+        truth=_TRUTH,
+    )
+
+
+@rebuildable
+def thin_layer(seed: int = 0, *, noise: float = 0.03) -> Problem:
+    """A sounding over 4 m of 10 ohm-m clay, 20 m down in 100 ohm-m ground.
+
+    The data tell the clay's conductance h2 / rho2, and little of either alone.
+    """
+    ab2 = np.geomspace(2, 400, 20).round(1)
+    truth = np.array([100.0, 10.0, 100.0, 20.0, 4.0])
+    bounds = [(50, 200), (1, 100), (50, 200), (8, 40), (0.4, 60)]
+    clean = ves.Forward(ab2, None)(truth[:3], truth[3:])
+    rhoa = clean * np.exp(_draw_noise(noise, len(ab2), seed))
+    sounding = ves.problem(ab2, None, rhoa, layers=3, bounds=bounds, errors=max(noise, 0.001))
+    sounding.truth, sounding.title = truth, "A thin conductive layer"
+    return sounding
+
+
+def _rise(x: Array, models: Array) -> Array:
+    return -models[:, :1] * np.expm1(-models[:, 1:] * x)
+
+
+def _rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2)))
+
+
+def _draw_noise(noise: float, count: int, seed: int) -> Array:
+    if not 0 <= noise <= 1:
+        raise ValueError(f"noise must be a fraction from 0 to 1, such as 0.05; got {noise}.")
+    return noise * random_generator(seed).standard_normal(count)
