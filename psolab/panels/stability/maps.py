@@ -27,10 +27,10 @@ _WINDOWS = {
 }
 # Translucent, so that lines in the theme's ink stand out in the light and in the dark.
 _SETTLES = ("#0A4F9Ee6", "#1166B3d9", "#1F86C9c4", "#3F9FDC9c", "#56B4E959")
-_EXPLODES = ("#E69F002e", "#E69F004d", "#DE7F0061", "#D55E0073", "#D55E0080")
+_EXPLODES = ("#E69F002e", "#E69F0047", "#DE7F0054", "#D55E005c", "#D55E0066")
 _RATES = (*_SETTLES, "#56B4E91a", *_EXPLODES)
 _FREQUENCIES = ("#F0E44280", "#009E7399", "#1F86C9b3", "#7B4FB5cc")
-_KINDS = ("#56B4E9a6", "#E69F00a6", "#D55E00a6", "#009E73a6")
+_KINDS = ("#56B4E999", "#F0E442b3", "#D55E00b3", "#7B4FB599")
 _PIXELS = 160
 _GROWTH_PIXELS = 72
 _LINE_POINTS = 241
@@ -94,7 +94,8 @@ def borders(member: str, dt: float, ratio: float, frame: Window) -> tuple[Line, 
     """Both borders, and the median line or RR's recommended line."""
     # The regions end in corners at these ω, so the outline needs a point on each side of them.
     corners = 1 - np.array([-3, -1, 0, 2, 4]) / dt
-    even = np.linspace(frame[0], frame[1], _LINE_POINTS)
+    margin = 0.02 * (frame[1] - frame[0])  # so that an outline closes out of sight
+    even = np.linspace(frame[0] - margin, frame[1] + margin, _LINE_POINTS)
     omega = np.sort(np.concatenate([even, corners - 1e-6, corners + 1e-6]))
     first = _outline(omega, *first_order_limits(member, omega, dt), frame)
     second = _outline(omega, *second_order_limits(member, omega, dt, ratio), frame)
@@ -128,8 +129,8 @@ def _landmarks(member: str, frame: Window) -> list[Layer]:
     phi = (a_g + a_l) / 2
     names = [name.replace(" and ", "–") for name in NAMED_POINTS]
     # Two of them share one spot, so the names are stacked.
-    beside = omega + 0.03 * (frame[1] - frame[0])
-    stacked = phi[0] + np.array([0.012, 0.07, -0.034]) * frame[3]
+    beside = omega + np.array([0.035, -0.1, 0.035]) * (frame[1] - frame[0])
+    stacked = phi + np.array([0.018, 0.028, -0.018]) * frame[3]
     return [Points(omega, phi, INK, size=8), Text(beside, stacked, INK, texts=names)]
 
 

@@ -70,7 +70,7 @@ class MeasuredPage(Page):
         self._map = DragMap(move, "measured-map")
         self._plan: Plan | None = None
         self._kept: dict[Plan, MeasuredMap] = {}
-        self._drawn: tuple[Plan, int] | None = None
+        self._drawn: tuple[Plan, int] | None = None  # a drag alone redraws nothing
         super().__init__([self._map])
 
     def draw(self, scene: Scene) -> tuple[str, str]:
@@ -81,7 +81,7 @@ class MeasuredPage(Page):
             self._drawn = plan, done
             self._picture = measured.picture() if measured and done else np.full((1, 1), np.nan)
             self._chart = _chart(plan, self._picture)
-            self._headline = _best_node(measured) if measured and done else ""
+            self._headline = _where_best(measured) if measured and done else ""
         self._map.draw(self._chart, scene)
         trial = plan.trial
         swarms = f"{trial.particles} particles for {trial.iterations} iterations"
@@ -91,8 +91,8 @@ class MeasuredPage(Page):
                 f"Each node gets {swarms}. Do the good points lie where the theory expects?",
             )
         here = _value_at(self._picture, plan.frame, scene.particle.omega, scene.particle.phi)
-        at_point = "" if np.isnan(here) else f" At your point it is {words.rounded(here)}."
-        return self._headline, f"Yellow is best. The median misfit is that of {swarms}.{at_point}"
+        at_point = "" if np.isnan(here) else f" Near the point it is {words.rounded(here)}."
+        return self._headline, f"Yellow is best: the median misfit reached by {swarms}.{at_point}"
 
     def _adopt(self, scene: Scene) -> Plan:
         """Follow the controls; a measurement in progress moves on to the new settings."""
@@ -145,23 +145,23 @@ def _chart(plan: Plan, misfits: Array) -> Chart:
     values = np.log10(np.maximum(misfits, _LOWEST_MISFIT))
     known = values[~np.isnan(values)]
     # Most of the window is hopeless, so the colours are spent on its better part.
-    limits = (known.min(), np.percentile(known, 70)) if known.size else (0, 1)
+    limits = np.percentile(known, [1, 60]).round(1) if known.size else (0, 1)
     label = "log₁₀ median misfit" if known.size else ""
-    colours = Raster(values, plan.frame, label, colours=_COLOURS, limits=limits)
+    colours = Raster(values, plan.frame, label, colours=_COLOURS, limits=tuple(limits))
     lines = maps.borders(trial.member, trial.dt, trial.ratio, plan.frame)
     title = f"{trial.function}, {trial.dimension}-D"
     return Chart(title, *maps.axes(plan.frame), [colours, *lines])
 
 
-def _best_node(measured: MeasuredMap) -> str:
+def _where_best(measured: MeasuredMap) -> str:
+    """Of many good nodes, since the single best one is mostly luck."""
     trial, medians = measured.trial, measured.medians()
-    row, column = np.unravel_index(np.nanargmin(medians), medians.shape)
-    omega, phi = measured.omega[column], measured.phi[row]
-    radius = second_order_radius(trial.member, omega, phi, trial.dt, trial.ratio)
+    rows, columns = np.nonzero(medians <= np.nanpercentile(medians, 5))
+    omega, phi = measured.omega[columns], measured.phi[rows]
+    inside = second_order_radius(trial.member, omega, phi, trial.dt, trial.ratio) < 1
     return (
-        f"Best node: ω = {words.figure(omega)}, φ̄ = {words.figure(phi)}, "
-        f"{'inside' if radius < 1 else 'outside'} the second-order border, "
-        f"with median misfit {words.rounded(medians[row, column])}."
+        f"The best 5% of nodes centre on ω = {words.figure(np.median(omega), 1)}, "
+        f"φ̄ = {words.figure(np.median(phi), 1)}; {inside.mean():.0%} are second-order stable."
     )
 
 

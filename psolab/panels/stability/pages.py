@@ -27,7 +27,7 @@ class Page(w.VBox):
 
 class TrajectoryPage(Page):
     def __init__(self) -> None:
-        super().__init__([Plot("trajectory", ticks=(7, 5)), Plot("distance", ticks=(7, 5))])
+        super().__init__([Plot("trajectory"), Plot("distance", ticks=(7, 5))])
 
     def draw(self, scene: Scene) -> tuple[str, str]:
         for plot, chart in zip(self.children, views.fan_charts(scene), strict=True):
@@ -73,12 +73,12 @@ class DensityPage(Page):
 
 class SpringPage(Page):
     def __init__(self) -> None:
-        super().__init__([Plot("spring", ticks=(7, 5)), Plot("spring-gap")])
+        super().__init__([Plot("spring", ticks=(7, 5)), Plot("spring-error")])
 
     def draw(self, scene: Scene) -> tuple[str, str]:
         for plot, chart in zip(self.children, views.spring_charts(scene), strict=True):
             plot.show(chart)
-        return words.about_spring(scene.particle, views.spring_gap(scene.particle))
+        return words.about_spring(scene.particle, views.spring_error(scene.particle))
 
     def on_map(self, scene: Scene) -> Sequence[Layer]:
         """The borders at Δt = 1, against which the regions are seen to grow."""

@@ -11,7 +11,7 @@ from psolab.panels.kit.frame import Panel
 from psolab.panels.stability.maps import Window
 from psolab.swarm.clouds import NAMED_POINTS
 
-COLOURS = dict(zip("ABCDE", (SERIES[index] for index in (0, 3, 2, 5, 6)), strict=True))
+COLOURS = dict(zip("ABCDE", (SERIES[index] for index in (0, 5, 3, 6, 1)), strict=True))
 # A point that works well for each member at Δt = 1.
 HOMES = {
     "GPSO": (0.729, 1.494),
@@ -21,7 +21,7 @@ HOMES = {
     "RR": (3.0, 4.5),
 }
 # Where a new point appears, as shares of the map's width and height.
-_NEW_PLACES = ((0.62, 0.56), (0.5, 0.12), (0.42, 0.7), (0.25, 0.2), (0.72, 0.8))
+_NEW_PLACES = ((0.6, 0.54), (0.52, 0.12), (0.36, 0.6), (0.26, 0.1), (0.7, 0.3))
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,14 @@ import numpy as np
 
 from psolab.arrays import Array
 from psolab.charts import BEST, INK, MUTED, Axis, Chart, Layer, Line, Points, Text, band
+from psolab.panels.stability.axes import (
+    FARTHEST,
+    PowerAxis,
+    SqueezedAxis,
+    decade_limits,
+    even_limits,
+    squeeze,
+)
 from psolab.panels.stability.scene import Point, Scene
 from psolab.swarm.borders import first_order_limits
 from psolab.swarm.stability import eigenvalues
@@ -15,14 +23,12 @@ from psolab.swarm.stagnation import Moments, Particle
 SIMULATED_PATHS = 2000
 SPRING_TIME = 20.0
 _FAN_PATHS = 24
-_FAN_REACH = 4.0
-_DISTANCES = 1e-6, 1e6
 _TIME_STEPS = 0.05, 0.1, 0.2, 0.5, 1.0, 2.0
 _MOST_DOTS = 60
 
 
 def fan_charts(scene: Scene) -> tuple[Chart, Chart]:
-    """The same paths twice: as positions, and as distances on a scale that holds an explosion."""
+    """The same paths twice: as positions, and as distances, whose slope is the rate."""
     count = max(_FAN_PATHS // len(scene.points), 6)
     positions: list[Layer] = []
     distances: list[Layer] = []
@@ -31,8 +37,9 @@ def fan_charts(scene: Scene) -> tuple[Chart, Chart]:
         positions += near
         distances += far
     steps = _step_axis(scene)
-    position = Axis("Position x", limits=(-_FAN_REACH, _FAN_REACH))
-    distance = Axis("Distance", log=True, limits=_DISTANCES)
+    edge = float(squeeze(FARTHEST))
+    position = SqueezedAxis("Position x (squeezed)", limits=(-edge, edge))
+    distance = PowerAxis("Distance", log=True, limits=(1 / FARTHEST, FARTHEST))
     return (
         Chart("Trajectories", steps, position, [*positions, *_attractors(scene)]),
         Chart("Distance from the centre", steps, distance, distances),
@@ -44,10 +51,12 @@ def moment_charts(scene: Scene) -> list[Chart]:
     exact = _exact(scene.particle, scene.steps)
     counted = _counted(scene.particle, scene.steps, scene.seed)
     mean, variance, covariance = (np.concatenate(pair) for pair in zip(exact, counted, strict=True))
+    # On the variance's scale, a covariance that is only noise looks as small as it is.
+    shared = even_limits(np.append(covariance, variance / 2))
     axes = {
-        "Mean": Axis("E x", limits=_even_limits(mean)),
-        "Variance": Axis("var x", log=True, limits=_decade_limits(variance)),
-        "Lag-one covariance": Axis("cov(x, next x)", limits=_even_limits(covariance)),
+        "Mean": Axis("E x", limits=even_limits(mean)),
+        "Variance": PowerAxis("var x", log=True, limits=decade_limits(variance)),
+        "Lag-one covariance": Axis("cov(x, next x)", limits=shared),
     }
     every = -(-scene.steps // _MOST_DOTS)
     charts = []
@@ -57,6 +66,8 @@ def moment_charts(scene: Scene) -> list[Chart]:
             theory = _exact(point.particle, scene.steps)[index]
             dots = _counted(point.particle, scene.steps, scene.seed)[index]
             steps, named = np.arange(len(theory)), point is scene.chosen
+            if axis.log:
+                theory = np.where(theory > 0, theory, np.nan)
             layers += [
                 Line(steps, theory, point.colour, "theory" * named, opacity=0.8),
                 Points(steps[::every], dots[::every], point.colour, "simulation" * named, size=5.5),
@@ -76,7 +87,7 @@ def root_chart(scene: Scene) -> Chart:
         largest = max(largest, float(np.abs(roots).max()))
         layers += [
             Points(drawn.real, drawn.imag, point.colour, "as φ varies" * named, size=3.5),
-            Points(roots.real, roots.imag, point.colour, "at φ̄" * named, size=17),
+            Points(roots.real, roots.imag, point.colour, "at φ̄" * named, size=15, marker="square"),
         ]
     reach = 1.5 * 2 ** max(np.ceil(np.log2(largest / 1.4 + 1e-9)), 0)
     axes = (Axis(name, limits=(-reach, reach)) for name in ("Real part", "Imaginary part"))
@@ -88,8 +99,8 @@ def density_chart(scene: Scene, usual_top: float) -> Chart:
     chosen = scene.particle
     widest = max(2 * point.particle.phi for point in scene.points)
     right = usual_top * (1 if widest <= usual_top else 2)
-    peak = max(float(chosen.density(chosen.phi)), 1e-9)
-    top = 2 ** np.ceil(np.log2(min(1.1 * peak, 1e3) if chosen.phi else 1.0))
+    peaks = [float(p.density(p.phi)) for _, _, p in scene.points if p.phi > 0]
+    top = 2 ** np.ceil(np.log2(min(1.05 * max(peaks, default=0.9), 64 / usual_top)))
     layers: list[Layer] = []
     for point in scene.points:
         p, named = point.particle, point is scene.chosen
@@ -109,32 +120,32 @@ def density_chart(scene: Scene, usual_top: float) -> Chart:
 def spring_charts(scene: Scene) -> tuple[Chart, Chart]:
     times = np.linspace(0, SPRING_TIME, 401)
     paths: list[Layer] = []
-    gaps: list[Layer] = []
+    errors_by_step: list[Layer] = []
     for point in scene.points:
         p, named = point.particle, point is scene.chosen
         steps, path = _discrete(p)
         smooth = point.colour if len(scene.points) > 1 else INK
-        errors = np.clip([spring_gap(replace(p, dt=dt)) for dt in _TIME_STEPS], 1e-5, 1e4)
+        errors = np.clip([spring_error(replace(p, dt=dt)) for dt in _TIME_STEPS], 1e-5, 1e4)
         paths += [
             Line(times, p.spring(times), smooth, "continuous" * named, width=5, opacity=0.4),
             Line(steps, path, point.colour),
             Points(steps, path, point.colour, "discrete" * named, size=7 if p.dt > 0.15 else 3),
         ]
-        gaps += [
+        errors_by_step += [
             Line(_TIME_STEPS, errors, point.colour),
-            Points(p.dt, np.clip(spring_gap(p), 1e-3, 1e2), point.colour, "now" * named, size=13),
+            Points(p.dt, np.clip(spring_error(p), 1e-3, 1e2), point.colour, "now" * named, size=13),
         ]
     time, position = Axis("Time t", limits=(0, SPRING_TIME)), Axis("Position x", limits=(-2, 2))
     step = Axis("Time step Δt", log=True, limits=(0.04, 2.5))
-    gap = Axis("Largest gap", log=True, limits=(1e-3, 1e2))
+    error = Axis("Largest error", log=True, limits=(1e-3, 1e2))
     return (
         Chart("The spring, with φ held at φ̄", time, position, paths),
-        Chart("Gap between the two", step, gap, gaps),
+        Chart("Error of the discrete path", step, error, errors_by_step),
     )
 
 
 @lru_cache(maxsize=128)
-def spring_gap(particle: Particle) -> float:
+def spring_error(particle: Particle) -> float:
     """The largest distance between the discrete path and the spring."""
     times, path = _discrete(particle)
     with np.errstate(all="ignore"):
@@ -159,16 +170,17 @@ def _fan_layers(
     with np.errstate(all="ignore"):
         spread = np.nan_to_num(np.sqrt(variance), nan=1e100, posinf=1e100) * finite
         typical = np.hypot(mean - particle.centre, spread)
-        low, high = _in_sight(mean - spread), _in_sight(mean + spread)
+        low, high = (np.nan_to_num(mean) + side * spread for side in (-1, 1))
     bold = INK if alone else colour
     mean_name = ("mean" if finite else "path at φ̄") if alone else letter
+    spread_name = "± standard deviation" * (alone and finite)
     positions: list[Layer] = [
-        band(k, low, high, colour, "± standard deviation" * (alone and finite), 0.25),
-        Line(k, _in_sight(paths), colour, f"{count} paths" * alone, width=1.1, opacity=0.75),
-        Line(k, _in_sight(mean), bold, mean_name, width=2.5),
+        band(k, *_squeezed(np.array([low, high])), colour, spread_name, 0.3),
+        Line(k, _until_gone(paths), colour, f"{count} paths" * alone, width=1.1, opacity=0.75),
+        Line(k, _until_gone(mean), bold, mean_name, width=2.5),
     ]
     far = np.clip(np.abs(paths[: count // 2] - particle.centre), 1e-7, 1e7)
-    theory = "root mean square, in theory" if finite else "path at φ̄"
+    theory = "root mean square" if finite else "path at φ̄"
     distances: list[Layer] = [
         Line(k, far, colour, "paths" * alone, width=1.1, opacity=0.75),
         Line(k, np.clip(typical, 1e-7, 1e7), bold, theory if alone else letter, width=3),
@@ -176,16 +188,22 @@ def _fan_layers(
     return positions, distances
 
 
-def _in_sight(positions: Array) -> Array:
-    """Lines that run far out of the frame are slow to draw."""
-    return np.clip(positions, -5 * _FAN_REACH, 5 * _FAN_REACH)
+def _squeezed(positions: Array) -> Array:
+    return squeeze(np.clip(positions, -(FARTHEST**2), FARTHEST**2))
+
+
+def _until_gone(paths: Array) -> Array:
+    """Each path ends where it leaves the frame, or an explosion would be a wall of stripes."""
+    beyond = ~(np.abs(paths) <= FARTHEST)
+    gone = np.cumsum(beyond, axis=-1) - beyond > 0
+    return np.where(gone, np.nan, _squeezed(paths))
 
 
 def _attractors(scene: Scene) -> list[Layer]:
     half = scene.particle.gap / 2
     if not half:
         return []
-    heights = np.array([half, -half])
+    heights = squeeze([half, -half])
     return [
         Line([0, scene.steps], heights[:, None], MUTED, dashed=True),
         Text(0.99 * scene.steps, heights + np.array([0.4, -0.4]), texts=["g", "l"], align="end"),
@@ -209,20 +227,6 @@ def _exact(particle: Particle, steps: int) -> Moments:
 @lru_cache(maxsize=16)
 def _counted(particle: Particle, steps: int, seed: int) -> Moments:
     return Moments.of(particle.paths(_draws(steps, SIMULATED_PATHS, seed)))
-
-
-def _even_limits(values: Array) -> tuple[float, float]:
-    """Round limits, which change seldom during a drag."""
-    largest = np.clip(np.abs(values[np.isfinite(values)]).max(), 1e-3, 1e4)
-    choices = 10 ** np.floor(np.log10(largest)) * np.array([1, 2, 5, 10])
-    reach = 1.1 * float(choices[choices >= largest * 0.999][0])
-    return -reach, reach
-
-
-def _decade_limits(values: Array) -> tuple[float, float]:
-    shown = np.clip(np.append(values[values > 0], [0.01, 1]), 1e-12, 1e12)
-    exponents = np.log10(shown) / 2
-    return 100 ** np.floor(exponents.min()), 100 ** np.ceil(exponents.max())
 
 
 def _density_outline(particle: Particle, low: float, high: float) -> tuple[Array, Array]:

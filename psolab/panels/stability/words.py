@@ -154,8 +154,8 @@ def about_density(particle: Particle) -> tuple[str, str]:
     )
 
 
-def about_spring(particle: Particle, gap: float) -> tuple[str, str]:
-    strays = f"strays up to {rounded(gap)} from" if gap < 1e3 else "flies away from"
+def about_spring(particle: Particle, error: float) -> tuple[str, str]:
+    strays = f"strays up to {rounded(error)} from" if error < 1e3 else "flies away from"
     return (
         f"At Δt = {particle.dt:g} the discrete path {strays} the continuous spring.",
         "x″ + (1 − ω) x′ + φ x = φ₁ g + φ₂ l. Lower Δt: the path closes in on the spring, and the "

@@ -1,0 +1,62 @@
+import re
+
+import pytest
+from hosts import drag, paths, press, wait_for
+from playwright.sync_api import expect
+
+POINT = ".stability-map .object_grp path"
+
+
+def picture(figure):
+    """The bytes of the image that a figure really shows."""
+    return figure.locator("image").evaluate(
+        "async image => (await fetch(image.getAttribute('href'))).text().catch(() => '')"
+    )
+
+
+def test_dragging_the_point_changes_the_paths_and_the_verdict(open_in_both):
+    panel = open_in_both("Stability")
+    point, fan = panel.locator(POINT), panel.locator(".trajectory")
+    verdict, phi = panel.locator(".psolab-verdict"), panel.get_by_label("Acceleration φ̄")
+    expect(point).to_have_count(1)
+    expect(verdict).to_contain_text("converges")
+    before = wait_for(lambda: paths(fan))
+
+    drag(point, -60, -170)
+    expect(verdict).to_contain_text("explodes")
+    wait_for(lambda: paths(fan) != before)
+    assert "NaN" not in "".join(filter(None, paths(fan)))
+
+    drag(point, 0, -190)  # out of the axes
+    expect(phi).to_have_value("4.5")
+    phi.fill("1")
+    phi.press("Enter")
+    expect(verdict).to_contain_text("converges")
+    expect(panel.locator(".psolab-error")).to_be_hidden()
+
+
+def test_a_lecture_goes_from_a_second_point_to_a_measured_map(open_panel):
+    panel = open_panel("Stability")
+    verdict, plane = panel.locator(".psolab-verdict"), panel.locator(".stability-map")
+    press(panel, "Add point")
+    expect(panel.locator(POINT)).to_have_count(2)
+    press(panel, "Random φ")
+    expect(verdict).to_contain_text(re.compile(r"B\. \d+% of the draws"))
+    drag(panel.locator(POINT).first, -30, 60)
+    expect(verdict).to_contain_text("A. None of the draws")
+    press(panel, "Remove")
+    expect(panel.locator(POINT)).to_have_count(1)
+
+    colours, borders = picture(plane), paths(plane)
+    panel.get_by_label("Member").select_option(label="CP")
+    wait_for(lambda: paths(plane) != borders and picture(plane) != colours)
+
+    press(panel, "Measured map")
+    expect(verdict).to_contain_text("Press Measure")
+    empty = picture(panel.locator(".measured-map"))
+    press(panel, "Measure")
+    expect(verdict).to_contain_text("best 5%")
+    press(panel, "Stop")
+    expect(panel.locator(".psolab-status")).to_contain_text("Stopped")
+    wait_for(lambda: len(picture(panel.locator(".measured-map"))) > len(empty) + 100)
+    assert panel.page.evaluate("document.documentElement.scrollWidth") == pytest.approx(1366)
