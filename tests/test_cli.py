@@ -28,7 +28,14 @@ def test_show_prints_the_data_as_csv(sheet, capsys):
 
 
 def test_invert_gives_json_a_run_a_report_and_exports(sheet, tmp_path, capsys):
-    outputs = ["--out", f"{tmp_path}/run.npz", "--report", f"{tmp_path}/r.html", "--export", f"{tmp_path}/all"]
+    outputs = [
+        "--out",
+        f"{tmp_path}/run.npz",
+        "--report",
+        f"{tmp_path}/r.html",
+        "--export",
+        f"{tmp_path}/all",
+    ]
     assert main(["invert", "ves", sheet, "--json", *QUICK, *outputs]) == 0
     result = json.loads(capsys.readouterr().out)
     depth = result["quantities"]["salt_water_depth"]

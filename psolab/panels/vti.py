@@ -19,13 +19,12 @@ from psolab.panels.kit import controls as c
 from psolab.panels.kit.frame import Panel
 from psolab.panels.kit.player import Player
 from psolab.panels.kit.plot import Plot
-from psolab.panels.mt import range_control, range_of, show_range
 
 _RACE = "Race"
 _GROUNDS = {
-    "three layers (Table 6)": "table6",
+    "Table 6: VTI": "table6",
     "Table 6, as listed": "table6-listed",
-    "two layers (Table 4)": "table4",
+    "Table 4: isotropic": "table4",
 }
 _OPERATORS = {"stochastic uniform, heuristic": False, "roulette, arithmetic": True}
 
@@ -59,9 +58,9 @@ class VtiPanel(InversionPanel):
         tip = "Average the layers' η down to each reflector; if off, one η holds for the whole path"
         self._interval = c.switch("Each η is its layer's own", tip)
         self._ranges = {
-            "thickness": range_control("h (m)", "The bounds on every thickness"),
-            "velocity": range_control("V (m/s)", "The bounds on every velocity"),
-            "eta": range_control("η", "The bounds on every η; 0, 0 for isotropic layers"),
+            "thickness": c.range_control("h (m)", "The bounds on every thickness"),
+            "velocity": c.range_control("V (m/s)", "The bounds on every velocity"),
+            "eta": c.range_control("η", "The bounds on every η; 0, 0 for isotropic layers"),
         }
         self._for_example = w.VBox([self._ground, self._spread, self._noise])
         self._for_file = w.VBox([self._pick_error, self._max_offset])
@@ -73,7 +72,7 @@ class VtiPanel(InversionPanel):
         return [self._for_example, self._for_file, c.fold("Bounds and η", folded)]
 
     def _build_problem(self) -> Problem:
-        ranges = {name: range_of(control) for name, control in self._ranges.items()}
+        ranges = {name: c.range_of(control) for name, control in self._ranges.items()}
         options: dict[str, Any] = {name: pair for name, pair in ranges.items() if pair}
         if self._interval.value:
             options["interval"] = True
@@ -92,10 +91,9 @@ class VtiPanel(InversionPanel):
                 "VtiPanel shows problems made by psolab.models.vti.problem or example."
             )
         given, is_example = problem.origin.arguments, problem.origin.builder == "vti.example"
-        given = {**given, **given.get("options", {})}
         self._interval.value = problem.interval
         for name, control in self._ranges.items():
-            show_range(control, given[name] if np.shape(given.get(name)) == (2,) else None)
+            c.show_range(control, given[name] if np.shape(given.get(name)) == (2,) else None)
         if is_example:
             self._seed, self._ground.value = given.get("seed", 0), given.get("ground", "table6")
             self._spread.value = problem.offsets.max()

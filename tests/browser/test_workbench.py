@@ -35,7 +35,9 @@ def type_into(panel, name, value):
 
 def test_upload_run_stop_save_and_open(open_in_both, sheet, tmp_path):
     panel = open_in_both("VES")
-    status, verdict, error = (panel.locator(f".psolab-{n}").first for n in ("status", "verdict", "error"))
+    status, verdict, error = (
+        panel.locator(f".psolab-{n}").first for n in ("status", "verdict", "error")
+    )
     (wrong := tmp_path / "photo.csv").write_bytes(bytes(range(256)))
     upload(panel, "Upload data", wrong)
     expect(error).to_contain_text("photo.csv")
@@ -92,7 +94,9 @@ def test_a_cell_run_again_pauses_the_panel_that_it_replaces(lab, browser):
     def first_has_paused():
         count = page.locator(".jp-InputPrompt").first.inner_text()
         lab.run_cell(page)
-        expect(page.locator(".jp-InputPrompt").first).not_to_have_text(re.compile(rf"\*|{re.escape(count)}"))
+        expect(page.locator(".jp-InputPrompt").first).not_to_have_text(
+            re.compile(rf"\*|{re.escape(count)}")
+        )
         return "paused" in page.locator(".jp-RenderedText").first.inner_text()
 
     wait_for(first_has_paused)
@@ -104,7 +108,9 @@ def test_the_dashboard_keeps_to_itself(dashboard, browser):
     page.on("request", lambda request: addresses.append(request.url))
     assert "/login" in page.request.get(dashboard.address).url
     dashboard.open(page)
-    assert {url.split("/")[2] for url in addresses if url.startswith("http")} == {dashboard.address.split("/")[2]}
+    assert {url.split("/")[2] for url in addresses if url.startswith("http")} == {
+        dashboard.address.split("/")[2]
+    }
     for path in ("voila/files/psolab.ipynb", "voila/files/server.py", "server.py", "api/contents"):
         assert page.request.get(f"{dashboard.address}/{path}").status == 404
     listening = [c.laddr.ip for c in dashboard.process.net_connections() if c.status == "LISTEN"]

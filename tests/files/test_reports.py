@@ -18,7 +18,9 @@ HOSTILE = ["<script>alert(1)</script>", "=SUM(A1) $\\frac$"]
 
 @pytest.fixture(scope="module")
 def run():
-    problem = psolab.Problem(lambda m: m, [1, 2], [(0, 3)] * 2, errors=0.1, names=HOSTILE, batch=True)
+    problem = psolab.Problem(
+        lambda m: m, [1, 2], [(0, 3)] * 2, errors=0.1, names=HOSTILE, batch=True
+    )
     problem.title, problem.remarks = "<b>site</b>", ["<img src=x>"]
     return psolab.invert(problem, seed=7, iterations=5, size=200)
 

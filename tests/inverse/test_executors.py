@@ -22,7 +22,9 @@ def pool():
 
 def decay():
     x = np.linspace(0, 3, 9)
-    return psolab.Problem(lambda m: m[0] * np.exp(-m[1] * x), 2 * np.exp(-x), [(0, 5), (0, 3)], errors=0.1)
+    return psolab.Problem(
+        lambda m: m[0] * np.exp(-m[1] * x), 2 * np.exp(-x), [(0, 5), (0, 3)], errors=0.1
+    )
 
 
 def assert_same(first, second):
@@ -73,7 +75,9 @@ def test_a_dask_cluster_loses_a_worker_and_not_the_run():
 
     settings = {**SMALL, "ranges": "swarm", "polish": False}
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
         Client(cluster) as client,
     ):
         run = prepare(decay(), **settings)

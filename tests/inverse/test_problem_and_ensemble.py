@@ -52,7 +52,9 @@ def test_a_logarithmic_search_shows_physical_models_and_keeps_fixed_ones():
 def test_invert_reaches_the_least_squares_answer_and_its_confidence_region():
     noisy = DATA + np.random.default_rng(0).normal(0, 0.1, 8)
     design = np.column_stack([np.ones(8), X])
-    problem = psolab.Problem(lambda m: m @ design.T, noisy, [(0, 5), (1, 6)], errors=0.2, batch=True)
+    problem = psolab.Problem(
+        lambda m: m @ design.T, noisy, [(0, 5), (1, 6)], errors=0.2, batch=True
+    )
     run = psolab.invert(problem, seed=0, iterations=10)
     best = np.linalg.lstsq(design, noisy)[0]
     assert run.x == pytest.approx(best, rel=1e-5)
@@ -102,17 +104,25 @@ def test_weighted_statistics_equal_those_of_repeated_models():
     assert ensemble.std() == pytest.approx(repeated.std(axis=0))
     assert ensemble.correlations() == pytest.approx(np.corrcoef(repeated.T))
     assert ensemble.probability("m2", below=0.3) == pytest.approx(np.mean(repeated[:, 1] < 0.3))
-    assert ensemble.histogram(0, 7)[0] * len(repeated) == pytest.approx(np.histogram(repeated[:, 0], 7)[0])
+    assert ensemble.histogram(0, 7)[0] * len(repeated) == pytest.approx(
+        np.histogram(repeated[:, 0], 7)[0]
+    )
     other = psolab.Ensemble(models + 0.4, np.zeros(101))
     expected = stats.ks_2samp(repeated[:, 0], other.models[:, 0]).statistic
     assert ensemble.distance(other, 0) == pytest.approx(expected)
 
 
 def test_a_derived_quantity_may_be_absent():
-    problem = line(names=["a", "b"], quantities={"big": lambda m: np.where(m[:, 0] > 1, m[:, 0], np.nan)})
+    problem = line(
+        names=["a", "b"], quantities={"big": lambda m: np.where(m[:, 0] > 1, m[:, 0], np.nan)}
+    )
     models = np.array([[0.0, 1], [2, 1], [4, 1], [6, 1]])
     ensemble = psolab.Ensemble(models, np.zeros(4), problem=problem)
-    assert (ensemble.share_absent("big"), ensemble.median("big"), ensemble.mean("big")) == (0.25, 4, 4)
+    assert (ensemble.share_absent("big"), ensemble.median("big"), ensemble.mean("big")) == (
+        0.25,
+        4,
+        4,
+    )
     assert list(ensemble.to_dataframe()) == ["a", "b", "big", "misfit", "weight"]
     with pytest.raises(ValueError, match="choose from"):
         ensemble.mean("c")
@@ -126,6 +136,11 @@ def test_an_empty_ensemble_says_what_to_do():
 
 
 def test_numbers_are_written_for_people():
-    assert [rounded(value) for value in (1234.5, 0.012345, 2.0, 3e-9)] == ["1230", "0.0123", "2", "3e-09"]
+    assert [rounded(value) for value in (1234.5, 0.012345, 2.0, 3e-9)] == [
+        "1230",
+        "0.0123",
+        "2",
+        "3e-09",
+    ]
     assert interval(22.4, 41.2, "m") == "between 22 and 41 m"
     assert interval(1500.12, 1500.61) == "between 1500.1 and 1500.6"

@@ -25,7 +25,9 @@ def test_two_layers_match_the_series_of_images(below):
 @pytest.mark.parametrize("mn2", ARRAYS.values(), ids=ARRAYS)
 def test_contrasts_of_1e5_and_layers_of_a_decimetre(mn2):
     rng = np.random.default_rng(0)
-    models = [(10.0 ** (5 * rng.integers(0, 2, 6)), 10 ** rng.uniform(-1, 2.5, 5)) for _ in range(8)]
+    models = [
+        (10.0 ** (5 * rng.integers(0, 2, 6)), 10 ** rng.uniform(-1, 2.5, 5)) for _ in range(8)
+    ]
     models += [(np.array(pair), np.array([h])) for pair in [(1, 1e5), (1e5, 1)] for h in (0.1, 10)]
     forward = Forward(AB2, mn2)
     for model in models:

@@ -23,7 +23,9 @@ def line(models):
 
 @pytest.fixture
 def panel():
-    problem = psolab.Problem(line, 1 + 2 * X, [(0, 5)] * 2, errors=0.3, names=["<a>", "b"], batch=True)
+    problem = psolab.Problem(
+        line, 1 + 2 * X, [(0, 5)] * 2, errors=0.3, names=["<a>", "b"], batch=True
+    )
     return InversionPanel(problem, **QUICK)
 
 

@@ -16,7 +16,12 @@ from psolab.models.vti.layerwise import Layerwise
 from psolab.swarm.engine import Swarm
 
 BY_MODEL, BY_LAYER, HYBRID, PSO = "GA, whole model", "GA by layer", "Hybrid by layer", "PSO"
-_COLOURS = dict(zip((BY_MODEL, BY_LAYER, HYBRID, PSO), (0, 1, 5, 2), strict=True))
+_COLOURS = {
+    BY_MODEL: charts.SERIES[0],
+    BY_LAYER: charts.SERIES[1],
+    HYBRID: charts.INK,
+    PSO: charts.SWARM,
+}
 _MARKERS = ("square", "triangle-up", "diamond", "circle")
 _SWARM_STEPS = 1300  # of 100 particles: as many models as three layers' chromosomes get
 _ROUNDING = 1e-16
@@ -81,12 +86,12 @@ class Race:
         for name, curve in self._curves.items():
             points = curve[:: len(curve) // _CURVE_POINTS + 1] + curve[-1:]
             counts, misfits = np.reshape(points, (-1, 2)).T
-            percent = 100 * np.maximum(misfits, _ROUNDING)
-            layers.append(Line(counts / 1000, percent, _colour(name), name, width=2.5))
+            decades = np.log10(np.maximum(misfits, _ROUNDING))
+            layers.append(Line(counts / 1000, decades, _COLOURS[name], name, width=2.5))
         longest = max(run.iterations * run.search.size for run in self.runs.values())
         longest = max(longest, *(run.nfev for run in self.runs.values()))
         x_axis = Axis("Models tried (thousands)", limits=(0, longest / 1000))
-        return Chart("Misfit", x_axis, Axis("Best misfit (%)", log=True), layers)
+        return Chart("Misfit", x_axis, Axis("log₁₀ best misfit"), layers)
 
     def error_chart(self) -> Chart:
         """Each parameter's distance from the truth, or without one from the leader's value."""
@@ -99,11 +104,11 @@ class Race:
         for place, (name, run) in enumerate(started.items()):
             assert reference is not None
             with np.errstate(all="ignore"):
-                errors = np.maximum(parameter_errors(run.x, reference), _ROUNDING)
+                errors = np.log10(np.maximum(parameter_errors(run.x, reference), _ROUNDING))
             x = np.arange(1, len(names) + 1) + 0.16 * (place - 1.5)
-            layers.append(Points(x, errors, _colour(name), name, size=9, marker=_MARKERS[place]))
+            layers.append(Points(x, errors, _COLOURS[name], name, size=9, marker=_MARKERS[place]))
         x_axis = Axis("Parameter", limits=(0.4, len(names) + 0.6), names=names * (len(names) <= 12))
-        return Chart(title, x_axis, Axis("Relative (η: absolute)", log=True), layers)
+        return Chart(title, x_axis, Axis("log₁₀ distance"), layers)
 
     def table(self) -> dict[str, list[Any]]:
         """A row for each entrant, under one for the truth if it is known."""
@@ -120,7 +125,3 @@ class Race:
             for column, value in zip(table.values(), ["Truth", *truth, "", "", ""], strict=True):
                 column.insert(0, value)
         return table
-
-
-def _colour(name: str) -> str:
-    return charts.SERIES[_COLOURS[name]]

@@ -49,9 +49,9 @@ class Setting:
 
 
 def theory_cloud(member: str, dt: float) -> Places:
-    """A dozen points of the member's cloud, carried to this Δt."""
+    """Eight points of the member's cloud, carried to this Δt."""
     rows = cloud(member)
-    omega, a_g, _ = rows[rows[:, 1] == rows[:, 2]][::2].T
+    omega, a_g, _ = rows[rows[:, 1] == rows[:, 2]][1::3].T
     places = np.column_stack([1 - (1 - omega) / dt, a_g / dt**2]).round(3)
     return tuple((omega, phi) for omega, phi in places.tolist())
 
@@ -78,7 +78,9 @@ class Lane:
         swarm = self.swarm
         if setting != self.setting:
             arguments = setting.arguments()
-            swarm.steer(arguments.pop("points"))
+            points = arguments.pop("points")
+            if points != self.setting.arguments()["points"]:
+                swarm.steer(points)
             vars(swarm).update(arguments)
             self.setting, self._steered = setting, True
         shaken = tremor and self._steered

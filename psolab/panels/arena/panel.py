@@ -112,7 +112,7 @@ class ArenaPanel(Panel):
         )
         self._tremor = c.switch("Tremor once steered", tip, True)
         self._layers = [
-            c.switch(views.TRAILS, "Each particle's last five steps", True),
+            c.switch(views.TRAILS, "Each particle's last four steps", True),
             c.switch(views.VELOCITIES, "Each particle's velocity, times Δt", True),
             c.switch(views.BESTS, "The best place that each particle has seen", True),
         ]
@@ -126,7 +126,7 @@ class ArenaPanel(Panel):
     def _lay_out(self) -> None:
         self._verdict, self._standing = c.Words("verdict"), c.Words("note")
         self._arena = Plot("arena", height="arena-large")
-        self._convergence = Plot("convergence", height="arena-small", ticks=(6, 4))
+        self._convergence = Plot("convergence", height="arena-small", ticks=(6, 5))
         self._dispersion = Plot("dispersion", height="arena-small", ticks=(6, 5))
         self._curves = c.grid([self._convergence, self._dispersion])
         self._script = w.HTML().add_class("arena-script")
@@ -227,7 +227,7 @@ class ArenaPanel(Panel):
 
     def _say_verdict(self) -> None:
         steering = self._steering
-        whose = f"{steering.chosen}. " * (len(steering.settings) > 1)
+        whose = f"Swarm {steering.chosen}. " * (len(steering.settings) > 1)
         self._verdict.say(whose + views.verdict(steering.setting))
 
     def _show_below(self, widget: w.Widget) -> None:

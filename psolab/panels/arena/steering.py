@@ -6,19 +6,21 @@ from dataclasses import replace
 import ipywidgets as w
 import numpy as np
 
-from psolab.charts import Points
+from psolab.arrays import Array
+from psolab.charts import Points, Text
 from psolab.panels.arena.contest import Places, Setting, theory_cloud
 from psolab.panels.arena.views import COLOURS
 from psolab.panels.kit import controls as c
 from psolab.panels.kit.frame import Panel
 from psolab.panels.kit.plot import Plot
 from psolab.panels.kit.pointer import Clicks, Handles
-from psolab.panels.stability.maps import stability_map
+from psolab.panels.stability.maps import stability_map, window
 from psolab.panels.stability.points import HOMES
 from psolab.swarm.members import MEMBERS
 
 DT_RANGE = (0.1, 2.0)
 _SMALL_DT = 0.7  # under this the regions outgrow the map, which then widens with them
+_GRIP_LIFT = 0.12
 _MOST_POINTS = 60
 _RIVAL_PULL = 0.5  # swarm B starts with this share of A's acceleration
 
@@ -37,7 +39,9 @@ class Steering:
         self.plot = Plot("stability-map", height="arena-large")
         Clicks(self.plot, panel.guard(self._click))
         self._handles = Handles(self.plot, panel.guard(self._drag))
-        self._centre = Handles(self.plot, panel.guard(self._drag_cloud), marker="cross", size=22)
+        self._cloud_grip = Handles(
+            self.plot, panel.guard(self._drag_cloud), marker="cross", size=18
+        )
         self._show()
 
     @property
@@ -155,9 +159,17 @@ class Steering:
 
     def _drag_cloud(self, _: int, omega: float, phi: float) -> None:
         places = np.array(self.setting.places)
-        shift = np.array([omega, phi]) - places.mean(axis=0)
+        shift = np.array([omega, phi]) - self._grip()
         shift[1] = max(shift[1], -places[:, 1].min())
         self._set_places(tuple(map(tuple, (places + shift).tolist())), self._point)
+
+    def _grip(self) -> Array:
+        """Where the whole cloud is held: a little above its centre, to cover none of its points."""
+        top = window(self.setting.member, self._zoom())[3]
+        return np.mean(self.setting.places, axis=0) + np.array([0, _GRIP_LIFT * top])
+
+    def _zoom(self) -> float:
+        return 1.0 if self.setting.dt >= _SMALL_DT else 1 / self.setting.dt
 
     def _on_map(self) -> list[tuple[str, int]]:
         """The swarm and number of each handle. Another member's points belong to another map."""
@@ -185,13 +197,14 @@ class Steering:
         places = np.array([self.settings[letter].places[point] for letter, point in handles])
         self._handles.mark.default_size = 110 if is_cloud else 260
         self._handles.place(*places.T, [COLOURS[letter] for letter, _ in handles])
-        centre = np.mean(setting.places, axis=0, keepdims=True)[: int(is_cloud)]
-        self._centre.place(*centre.T)
+        self._cloud_grip.place(*(self._grip() if is_cloud else ([], [])))
 
     def _show_map(self) -> None:
         setting, earlier = self.setting, self._earlier
-        zoom = 1.0 if setting.dt >= _SMALL_DT else 1 / setting.dt
-        chart = stability_map(setting.member, setting.dt, setting.ratio, None, zoom)
+        chart = stability_map(setting.member, setting.dt, setting.ratio, None, self._zoom())
+        if len(setting.places) > 1:  # the named points would lie among the cloud's
+            plain = [layer for layer in chart.layers if not isinstance(layer, Points | Text)]
+            chart = replace(chart, layers=plain)
         if earlier and earlier.member == setting.member and earlier.places != setting.places:
             then = Points(*np.transpose(earlier.places), label="then", size=14, hollow=True)
             chart = replace(chart, layers=[*chart.layers, then])

@@ -15,12 +15,12 @@ from psolab.panels.stability import words
 COLOURS = {"A": charts.SWARM, "B": charts.SERIES[0]}
 TRAILS, VELOCITIES, BESTS = "Trails", "Velocities", "Own bests"
 
-_TRAIL_STEPS = 5
+_TRAIL_STEPS = 4
 _MOST_TRAILS = 60
 _CURVE_POINTS = 250
 _LEAST_COST = 1e-30
 _DISPERSIONS = (0.01, 300.0)  # percent
-_BARB = 0.014  # as a share of the bounds
+_BARB = 0.02  # as a share of the bounds
 
 
 def landscape_chart(contest: Contest, iteration: int, shown: Sequence[str]) -> Chart:
@@ -39,24 +39,24 @@ def landscape_chart(contest: Contest, iteration: int, shown: Sequence[str]) -> C
 
 
 def convergence_chart(contest: Contest, iteration: int) -> Chart:
-    curves = {name: lane.run.history.best_misfits for name, lane in contest.lanes.items()}
-    ends = np.array([[curve[0], curve[len(contest) - 1]] for curve in curves.values()])
-    ends = ends[np.isfinite(ends)]
-    if not (contest.terrain.positive and ends.size and ends.min() >= 0):
-        return _curves_chart("Convergence", Axis("Best cost"), contest, curves, iteration)
+    count = len(contest)
+    costs = np.array([lane.run.history.best_misfits[:count] for lane in contest.lanes.values()])
+    costs[np.isinf(costs)] = np.nan
+    if not contest.terrain.positive or np.any(costs < 0) or np.isnan(costs).all():
+        return _curves_chart("Convergence", Axis("Best cost"), contest, costs, iteration)
+    decades = np.log10(np.maximum(costs, _LEAST_COST))
     # Limits that move in strides keep the ticks from flickering.
-    low, high = np.log10(np.maximum([ends.min(), ends.max()], _LEAST_COST))
-    limits = 10.0 ** (2 * math.floor(low / 2 - 0.1)), 10.0 ** math.ceil(high + 0.1)
-    axis = Axis("Best cost", log=True, limits=limits)
-    return _curves_chart("Convergence", axis, contest, curves, iteration, least=_LEAST_COST)
+    limits = 2 * math.floor(np.nanmin(decades) / 2 - 0.2), math.ceil(np.nanmax(decades) + 0.2)
+    axis = Axis("log₁₀ best cost", limits=limits)
+    return _curves_chart("Convergence", axis, contest, decades, iteration)
 
 
 def dispersion_chart(contest: Contest, iteration: int) -> Chart:
-    curves = {
-        name: 100 * np.array(lane.run.history.dispersions) for name, lane in contest.lanes.items()
-    }
-    axis = Axis("% of first", log=True, limits=_DISPERSIONS)
-    return _curves_chart("Dispersion", axis, contest, curves, iteration, 1.2 * _DISPERSIONS[0])
+    count = len(contest)
+    shares = np.array([lane.run.history.dispersions[:count] for lane in contest.lanes.values()])
+    percents = np.maximum(100 * shares, 1.2 * _DISPERSIONS[0])
+    axis = Axis("% of the first", log=True, limits=_DISPERSIONS)
+    return _curves_chart("Dispersion", axis, contest, percents, iteration)
 
 
 def verdict(setting: Setting) -> str:
@@ -77,8 +77,8 @@ def standing(contest: Contest, iteration: int) -> str:
         cost = history.best_misfits[iteration - 1]
         dispersion = words.rounded(100 * history.dispersions[iteration - 1])
         best = f"{cost:.4g}" if np.isfinite(cost) else "none yet"
-        parts.append(f"{name} " * (len(contest.lanes) > 1) + f"best cost {best}")
-        parts[-1] += f", dispersion {dispersion}%"
+        whose = f"{name} " * (len(contest.lanes) > 1)
+        parts.append(f"{whose}best cost {best}, dispersion {dispersion}%")
     shaken = any(lane.frames[iteration - 1].shaken for lane in contest.lanes.values())
     return f"Iteration {iteration}: {'; '.join(parts)}." + " Tremor is on." * shaken
 
@@ -89,7 +89,7 @@ def _swarm_layers(
     now = frames[-1]
     if TRAILS in shown:
         x, y = np.array([frame.positions[:_MOST_TRAILS] for frame in frames]).T
-        yield Line(x, y, colour, width=1.3, opacity=0.5)
+        yield Line(x, y, colour, width=1.3, opacity=0.4)
     if BESTS in shown:
         ink = colour if racing else charts.INK
         yield Points(*now.own_bests.T, ink, "" if racing else "own bests", size=4.5)
@@ -102,27 +102,18 @@ def _swarm_layers(
 def _arrows(moves: Array) -> Array:
     """(5, n, 2): from the origin to the tip, then out to each barb."""
     tips = moves @ [1, 1j]
-    back = -np.minimum(_BARB * 1.5, np.abs(tips) / 2) * np.exp(1j * np.angle(tips))
+    back = -np.minimum(_BARB, np.abs(tips) / 2) * np.exp(1j * np.angle(tips))
     path = np.array(
         [0 * tips, tips, tips + back * np.exp(0.45j), tips, tips + back / np.exp(0.45j)]
     )
     return np.stack([path.real, path.imag], axis=-1)
 
 
-def _curves_chart(
-    title: str,
-    axis: Axis,
-    contest: Contest,
-    curves: dict[str, list[float]] | dict[str, Array],
-    iteration: int,
-    least: float = -np.inf,
-) -> Chart:
-    count = len(contest)
+def _curves_chart(title: str, axis: Axis, contest: Contest, curves: Array, iteration: int) -> Chart:
+    count = curves.shape[1]
     steps = np.append(np.arange(1, count, count // _CURVE_POINTS + 1), count)
     layers: list[Layer] = []
-    for letter, curve in curves.items():
-        values = np.maximum(np.array(curve[:count]), least)
-        values[np.isinf(values)] = np.nan
+    for letter, values in zip(contest.lanes, curves, strict=True):
         label = letter * (len(curves) > 1)
         layers.append(Line(steps, values[steps - 1], COLOURS[letter], label, width=2.5))
         layers.append(Points(iteration, values[iteration - 1], COLOURS[letter], size=10))

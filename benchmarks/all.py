@@ -1,0 +1,23 @@
+"""Run every benchmark, one after another. With --studies, the long statistical studies too."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def main():
+    failed = []
+    for script in sorted(Path(__file__).parent.glob("*.py")):
+        wanted = "--studies" in sys.argv or not script.stem.endswith("_study")
+        if wanted and script.name != "all.py":
+            print(f"\n== {script.name}", flush=True)
+            if subprocess.run([sys.executable, script], env=os.environ | ONE_THREAD).returncode:
+                failed.append(script.name)
+    sys.exit(f"failed: {', '.join(failed)}" if failed else 0)
+
+
+if __name__ == "__main__":
+    main()
