@@ -11,7 +11,8 @@ from hosts import Dashboard, chromium, new_page, press
 from playwright.sync_api import expect
 
 COUNT_REDRAWS = """figure => new Promise(done => {
-    const outline = () => [...figure.querySelectorAll("path.line")].map(p => p.getAttribute("d")).join();
+    const lines = () => [...figure.querySelectorAll("path.line")];
+    const outline = () => lines().map(line => line.getAttribute("d")).join();
     let last = outline(), count = 0;
     const end = performance.now() + 3000;
     const look = () => {

@@ -60,7 +60,7 @@ def main():
     for name, size in {"particles": 2000, "iterations": 1000, "parameters": 200}.items():
         seconds, memory = cost_of(**{name: size}) / usual
         print(
-            f"ten times the {name}: {seconds:.1f}x the time, {memory:.1f}x the memory (linear is 10x)"
+            f"ten times the {name}: {seconds:.1f}x the time, {memory:.1f}x the memory (linear: 10)"
         )
 
 
