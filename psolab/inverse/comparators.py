@@ -9,6 +9,8 @@ from psolab.inverse.problem import Problem, sum_of_squares
 from psolab.inverse.run import Plan, Run
 from psolab.inverse.sampler import check_sampling
 from psolab.inverse.solve import File, check_fits, check_problem, finish_run, recorded_seed
+from psolab.swarm.borders import median_line, second_order_limits
+from psolab.swarm.members import accelerations
 from psolab.swarm.search import Generation, Search, Seed, whole_number
 
 METHODS = ("metropolis", "genetic", "rejection")
@@ -135,6 +137,14 @@ class Genetic(Search):
         shape = (*genes.shape[:2], 1)
         chosen_bit = np.arange(_BITS) == self.rng.integers(_BITS, size=shape)
         return genes ^ (chosen_bit & (self.rng.random(shape) < _MUTATION))
+
+
+def standard_point(member: str) -> Array:
+    """The paper's (ω, a_g, a_l): the median line meets the second-order border, at a_l = 2 a_g."""
+    omega = np.linspace(0, 0.999, 2000)
+    phi = median_line(member, omega)
+    last_stable = np.flatnonzero(phi <= second_order_limits(member, omega, ratio=2)[1])[-1]
+    return np.array([omega[last_stable], *accelerations(phi[last_stable], 2)])
 
 
 def run_method(

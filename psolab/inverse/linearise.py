@@ -34,6 +34,9 @@ class Linearised:
         self._centre = self._lowest()
         self.solution = problem.space.to_models(self._centre)
 
+    def misfits(self, models: Array) -> Array:
+        return self._misfits(self._problem.space.to_positions(models))
+
     def outline(self, tolerance: float) -> Array:
         """Models round the linearised equivalence region; NaN where it leaves the bounds.
 
@@ -83,7 +86,7 @@ class Linearised:
 
 
 def gauss_newton(problem: Problem, start: Array, steps: int = 12) -> Array:
-    """The models from `start` on. A step that would raise the misfit is halved until it does not."""
+    """The models from `start` on. A step that would raise the misfit is halved until it falls."""
     space = problem.space
     path = [space.to_positions(start)]
     misfit = problem.misfits(space.to_models(path[0][None]))[0]

@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike
 
 from psolab.arrays import Array
 from psolab.inverse.ensemble import Ensemble
-from psolab.inverse.problem import Problem, sum_of_squares
+from psolab.inverse.problem import Problem
 from psolab.inverse.solve import check_problem
 from psolab.swarm.objective import worst_if_not_finite
 from psolab.swarm.space import Space
 
 Pair = Sequence[str | int]
+_MOST_CORRELATED = 100
 
 
 class Slice(Problem):
@@ -81,14 +82,11 @@ class Slice(Problem):
     def misfits_of(self, residuals: Array) -> Array:
         count, own = self.data.size, residuals[:, :-2]
         if self.p != 2:
-            # Stretch the data's residuals until their 2-norm reads as the p-norm does.
-            own = own.copy()
+            # One residual stands for all the data's, as long as their 2-norm would have to be.
             unit = self.data / self.scale if self.in_percent else np.ones(count)
-            wanted = _norms(own[:, :count], self.p) / _norms(unit[None], self.p) * count**0.5
-            with np.errstate(all="ignore"):
-                own[:, :count] *= (wanted / (sum_of_squares(own[:, :count]) ** 0.5 + 1e-300))[
-                    :, None
-                ]
+            share = _norms(own[:, :count], self.p) / _norms(unit[None], self.p)
+            own = np.column_stack([np.zeros((len(own), count)), own[:, count:]])
+            own[:, 0] = share * count**0.5
         return self.full.misfits_of(own) + _norms(residuals[:, -2:], self.q) / count**0.5
 
     def tikhonov(self, pairs: Array) -> Array:
@@ -156,21 +154,32 @@ def pair_of_indices(problem: Problem, parameters: Pair) -> list[int]:
     return indices
 
 
-def window_round(problem: Problem, indices: list[int], models: Array) -> Array:
-    """Bounds on two parameters that frame these models with a margin, within the problem's."""
+def strongest_pair(problem: Problem, ensemble: Ensemble | None) -> list[int]:
+    """The two parameters that trade off most in an ensemble; failing that, the first two."""
+    free = np.flatnonzero(problem.space.free)[:2].tolist()
+    if not ensemble:
+        return list(free)
+    strengths = np.triu(np.nan_to_num(np.abs(ensemble.correlations(_MOST_CORRELATED))), 1)
+    pair = np.unravel_index(strengths.argmax(), strengths.shape)
+    return [int(index) for index in (pair if strengths.any() else free)]
+
+
+def window_round(
+    problem: Problem, indices: list[int], best: Array, ensemble: Ensemble | None
+) -> Array:
+    """Bounds on two parameters that frame the models that fit, within the problem's own."""
     space = Space(problem.bounds[indices], problem.space.log[indices])
-    positions = space.to_positions(models[:, indices])
+    if not ensemble or len(ensemble) < 10:
+        return space.bounds
+    positions = space.to_positions(np.vstack([best[indices], ensemble.models[:, indices]]))
     low, high = positions.min(axis=0), positions.max(axis=0)
     margin = np.maximum(0.25 * (high - low), 1e-3)
     return space.to_models(np.clip([low - margin, high + margin], 0, 1)).T
 
 
 def _norms(rows: Array, order: float) -> Array:
-    sizes = np.abs(rows)
     with np.errstate(all="ignore"):
-        if order == np.inf:
-            return worst_if_not_finite(sizes.max(axis=1))
-        return worst_if_not_finite(np.einsum("ij->i", sizes**order) ** (1 / order))
+        return worst_if_not_finite(np.linalg.norm(rows, order, axis=1))
 
 
 def _expand(held: Array, indices: list[int], pairs: Array) -> Array:

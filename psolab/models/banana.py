@@ -16,9 +16,9 @@ from psolab.swarm.search import random_generator
 
 __all__ = ["example", "thin_layer"]
 
-_X = np.arange(1.0, 21.0)  # the paper does not give its own
+_X = np.arange(1.0, 16.0)  # the paper does not give its own
 _TRUTH = np.array([20.0, 0.1])
-_BOUNDS = [(10.0, 45.0), (0.02, 0.22)]
+_BOUNDS = [(10.0, 55.0), (0.02, 0.22)]
 
 
 class BananaProblem(Problem):
@@ -50,7 +50,7 @@ class BananaProblem(Problem):
 
 @rebuildable
 def example(seed: int = 0, *, noise: float = 0.05) -> Problem:
-    """y = α (1 - exp(-βx)) at x = 1, 2, ..., 20, with (α, β) = (20, 0.1).
+    """y = α (1 - exp(-βx)) at x = 1, 2, ..., 15, with (α, β) = (20, 0.1).
 
     The noise is white, with a standard deviation of `noise` times the RMS of y.
     """

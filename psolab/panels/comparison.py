@@ -1,0 +1,290 @@
+"""Figure 5 of the 2010 paper: each method's histogram of one quantity, against a reference."""
+
+import math
+from collections.abc import Iterator
+from html import escape
+from itertools import islice
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+
+from psolab import charts
+from psolab.arrays import Array
+from psolab.charts import Axis, Chart, Layer, Line
+from psolab.files.export import html_table
+from psolab.files.script import call_text, problem_lines
+from psolab.inverse.comparators import prepare_method, standard_point
+from psolab.inverse.ensemble import Ensemble
+from psolab.inverse.problem import Problem
+from psolab.inverse.quantity import interval, rounded
+from psolab.inverse.run import Run
+from psolab.inverse.sampler import Sampler, check_sampling
+from psolab.inverse.solve import check_problem, invert, prepare
+from psolab.models import ves
+from psolab.panels.inversion.settings import ToleranceForm
+from psolab.panels.kit import controls as c
+from psolab.panels.kit.frame import Panel
+from psolab.panels.kit.player import Player
+from psolab.panels.kit.plot import Plot
+
+_HINT = (
+    "Press Run: each method gets the same number of models. The nearer its histogram lies to the "
+    "calibrated sample, the more its ranges can be trusted."
+)
+_MEMBERS = ("GPSO", "CC", "CP")
+_RIVALS = {"Genetic": "genetic", "Metropolis": "metropolis"}
+_FIGURES = {
+    "A. Standard swarms": [*_MEMBERS, *_RIVALS],
+    "B. Clouds with repulsion": [*(f"{member} cloud" for member in (*_MEMBERS, "RR")), *_RIVALS],
+}
+_COLOURS = {
+    "GPSO": charts.SWARM,
+    "CC": charts.SERIES[0],
+    "CP": charts.SERIES[4],
+    "RR": charts.SERIES[6],
+    "Genetic": charts.SERIES[3],
+    "Metropolis": charts.INK,
+}
+_BINS = 24
+_FRAMES = 30
+_MOST_IN_A_MENU = 400
+
+
+class ComparisonPanel(Panel):
+    """Swarms, the genetic algorithm and Metropolis, each with its distance from the reference.
+
+    Without a `problem` it is the salt-water example at 20%. `runs` holds each method's run by
+    name, and `ensemble` is the reference: a calibrated sample.
+    """
+
+    def __init__(self, problem: Problem | None = None, *, tolerance: float | None = None) -> None:
+        super().__init__(_HINT)
+        self.problem = ves.example() if problem is None else check_problem(problem)
+        if tolerance is None and problem is not None:
+            tolerance = invert(problem, seed=0, ranges="swarm").tolerance
+        tolerance = 0.2 if tolerance is None else tolerance
+        check_sampling(self.problem, tolerance)
+        self.runs: dict[str, Run] = {}
+        self.ensemble: Ensemble | None = None
+        self._progress = 0.0, "Ready"
+
+        self.player = Player(
+            self, begin=self._begin, draw=self._draw, reset=self._clear, pace=self._pace
+        )
+        self._tolerance = ToleranceForm(self, self.player.reset)
+        self._tolerance.show(self.problem, tolerance, automatic=False)
+        self._tolerance.slider.tooltip = "Models with a misfit up to this count as fitting"
+        quantities = islice(self.problem.quantities.items(), _MOST_IN_A_MENU)
+        self._quantity = c.choice(
+            "Histogram of", "The quantity that is counted", {q.label: n for n, q in quantities}
+        )
+        self._search = {
+            "particles": c.number("Particles", "Models in each generation", 200, 1, 10**4, 10),
+            "iterations": c.number("Iterations", "Generations of each method", 100, 1, 10**4, 10),
+            "seed": c.number("Seed", "The same seed gives the same runs", 0, 0, 2**63),
+        }
+        self.watch([self._quantity], self._draw)
+        self.watch(list(self._search.values()), self.player.reset)
+        self._lay_out()
+        # One swarm takes a blink, and shows at once what is at stake.
+        self._clear()
+        if problem is None:
+            self._preview()
+
+    @property
+    def run(self) -> Run | None:
+        """The run of the swarm that `explore` uses by default."""
+        return self.runs.get("RR cloud")
+
+    def script(self) -> str:
+        """Python that repeats the comparison."""
+        tolerance = self._within
+        sampling = {"tolerance": tolerance, "seed": self._search["seed"].value}
+        lines = ["import psolab\n", problem_lines(self.problem)]
+        lines += [f"reference = {call_text('psolab.sample', sampling, 'problem')}", "runs = {"]
+        for name, settings in self._settings().items():
+            function = "run_method" if "method" in settings else "explore"
+            call = call_text(f"psolab.{function}", settings, "problem")
+            lines.append(
+                f"    {name!r}: {' '.join(call.split()).replace('( ', '(')[:-1].rstrip(', ')}),"
+            )
+        lines += [
+            "}",
+            "for name, run in runs.items():",
+            f"    count = run.ensemble({tolerance!r})",
+            f"    print(name, count.distance(reference, {self._quantity.value!r}) if count else None)",
+        ]
+        return "\n".join(lines) + "\n"
+
+    @property
+    def _within(self) -> float:
+        return float(f"{self._tolerance.value:.12g}")
+
+    def _lay_out(self) -> None:
+        self._plots = [Plot("comparison") for _ in _FIGURES]
+        self._verdict, self._note = c.Words("verdict"), c.Words("note")
+        self._table, self._script = w.HTML(), w.HTML()
+        c.set_visible(self._script, False)
+        side = [
+            self.player,
+            self._quantity,
+            self._tolerance.slider,
+            *self._search.values(),
+            self.button("Run with the next seed", "See how much is chance", self._next_seed),
+            self.button("Show as Python", "Show or hide a script for this", self._show_script),
+            c.Words(
+                "note",
+                "A: every particle has the same (ω, a_g, a_l), where the median line meets the "
+                "second-order border.",
+                "B: each has its own, and a swarm that collapses is pushed apart.",
+                "Distance is the Kolmogorov-Smirnov distance from the calibrated sample: 0 is a "
+                "match, and 1 is no overlap.",
+            ),
+        ]
+        summary = w.VBox([self._verdict, self._note]).add_class("psolab-summary")
+        self.arrange(side, [summary, self._script, c.grid(self._plots), self._table])
+
+    def _settings(self) -> dict[str, dict[str, Any]]:
+        """For each method, the arguments of `explore` or of `run_method`."""
+        methods: dict[str, dict[str, Any]] = {}
+        for member in _MEMBERS:
+            plain = {"points": standard_point(member).round(4), "dt_jitter": 0}
+            methods[member] = {"member": member, **plain, "on_collapse": "continue"}
+        for member in (*_MEMBERS, "RR"):
+            methods[f"{member} cloud"] = {"member": member, "on_collapse": "repel"}
+        for name, method in _RIVALS.items():
+            methods[name] = {"method": method, "tolerance": self._within}
+        search = {name: control.value for name, control in self._search.items()}
+        return {name: settings | search for name, settings in methods.items()}
+
+    def _prepare(self, settings: dict[str, Any]) -> Run:
+        if "method" in settings:
+            return prepare_method(self.problem, **settings)
+        return prepare(self.problem, polish=False, ranges="swarm", **settings)
+
+    def _preview(self) -> None:
+        for name in ("GPSO", "GPSO cloud"):
+            self.runs[name] = self._prepare(self._settings()[name]).resume(progress=False)
+        self._draw()
+
+    def _begin(self) -> Iterator[None]:
+        runs = {name: self._prepare(settings) for name, settings in self._settings().items()}
+        sampler = Sampler(self.problem, tolerance=self._within, seed=self._search["seed"].value)
+        self.runs, self.ensemble, self._sampling = runs, None, False
+        return self._steps(runs, sampler)
+
+    def _steps(self, runs: dict[str, Run], sampler: Sampler) -> Iterator[None]:
+        """All the methods step together, and then the reference is drawn."""
+        while going := [run for run in runs.values() if run.stage != "done"]:
+            for run in going:
+                next(run)
+            self._progress = going[0].nit / going[0].iterations, f"Iteration {going[0].nit}"
+            yield
+        self._sampling = True
+        for _ in sampler:
+            self._progress = sampler.progress, "Drawing the calibrated sample"
+            yield
+        if runs is self.runs:
+            self.ensemble = None if sampler.failed else sampler.ensemble()
+            self._progress = 1.0, "Done"
+            self._troubles = [str(sampler.stop_reason)] if sampler.failed else sampler.warnings
+
+    def _pace(self) -> int:
+        return 10**6 if self._sampling else math.ceil(self._search["iterations"].value / _FRAMES)
+
+    def _clear(self) -> None:
+        self.runs, self.ensemble, self._progress = {}, None, (0.0, "Ready")
+        self._sampling, self._troubles = False, list[str]()
+        self._draw()
+
+    def _next_seed(self) -> None:
+        with self.quietly():
+            self._search["seed"].value += 1
+        self.player.reset()
+        self.player.play()
+
+    def _draw(self) -> None:
+        name, reference = self._quantity.value, self.ensemble
+        counts = {key: run.ensemble(self._within) for key, run in self.runs.items() if run.nit}
+        counts = {key: _of_one_quantity(count, name) for key, count in counts.items()}
+        reference = reference and _of_one_quantity(reference, name)
+        edges = self._edges([*counts.values(), *([reference] if reference else [])])
+        for plot, (title, methods) in zip(self._plots, _FIGURES.items(), strict=True):
+            shown = {method: counts[method] for method in methods if counts.get(method)}
+            plot.show(self._chart(title, edges, shown, reference))
+        distances = {}
+        if reference:
+            distances = {key: e.distance(reference, 0) for key, e in counts.items() if e}
+        self._say(reference, counts, distances)
+        self.player.report(*self._progress)
+        if self._script.layout.display is None:
+            self._script.value = f"<pre>{escape(self.script())}</pre>"
+
+    def _edges(self, ensembles: list[Ensemble]) -> Array:
+        quantity = self.problem.quantities[self._quantity.value]
+        ends = [np.nan, *(end for e in ensembles if e for end in e.percentiles([1, 99], 0))]
+        axis = Axis("", quantity.log)
+        limits = Chart("", axis, axis, [charts.Points(ends, 0)]).limits()[0]
+        return (np.geomspace if quantity.log else np.linspace)(*limits, _BINS + 1)
+
+    def _chart(
+        self, title: str, edges: Array, counts: dict[str, Ensemble], reference: Ensemble | None
+    ) -> Chart:
+        quantity = self.problem.quantities[self._quantity.value]
+        layers: list[Layer] = []
+        if reference:
+            shares = 100 * reference.histogram(0, edges)[0]
+            layers.append(charts.bars(edges, shares, charts.CALIBRATED, "calibrated", 0.45))
+        centres = np.sqrt(edges[1:] * edges[:-1]) if quantity.log else (edges[1:] + edges[:-1]) / 2
+        for name, count in counts.items():
+            method = name.split()[0]
+            shares = 100 * count.histogram(0, edges)[0]
+            look = {"width": 2.5, "dashed": method in _RIVALS}
+            layers.append(Line(centres, shares, _COLOURS[method], method, **look))  # type: ignore[arg-type]
+        top = 10 * math.ceil(max([1, *(np.max(layer.y) for layer in layers)]) / 9.8)  # type: ignore[union-attr]
+        x_axis = Axis(quantity.title, quantity.log, (edges[0], edges[-1]))
+        return Chart(title, x_axis, Axis("Share of models (%)", limits=(0, top)), layers)
+
+    def _say(
+        self, reference: Ensemble | None, counts: dict[str, Ensemble], distances: dict[str, float]
+    ) -> None:
+        quantity = self.problem.quantities[self._quantity.value]
+        rows = {"Calibrated sample": reference} if reference else {}
+        rows |= counts
+        ranges = np.array(
+            [e.percentiles([5, 50, 95], 0) if e else [np.nan] * 3 for e in rows.values()]
+        )
+        table: dict[str, Any] = {
+            "Method": list(rows),
+            "Models counted": list(map(len, rows.values())),
+        }
+        table |= dict(zip(("5%", "Median", "95%"), ranges.reshape(-1, 3).T, strict=True))
+        table["Distance"] = [f"{distances[key]:.2f}" if key in distances else "" for key in rows]
+        self._table.value = html_table(table, digits=3) if rows else ""
+
+        if reference and distances:
+            nearest, farthest = (pick(distances, key=distances.__getitem__) for pick in (min, max))
+            span = interval(*reference.interval(0.9, 0), quantity.unit)
+            self._verdict.say(f"{quantity.label} lies {span} (5 to 95%, calibrated sample).")
+            span = interval(*counts[farthest].interval(0.9, 0), quantity.unit)
+            self._note.say(
+                f"{nearest} comes nearest, at a distance of {rounded(distances[nearest], 2)}. "
+                f"{farthest} is farthest, at {rounded(distances[farthest], 2)}: it says {span}.",
+                *self._troubles,
+            )
+        else:
+            within = self.problem.misfit_text(self._within)
+            self._verdict.say(f"{self.problem.title}: how are the models within {within} spread?")
+            self._note.say(*self._troubles or ["The calibrated sample comes at the end of a run."])
+
+    def _show_script(self) -> None:
+        c.set_visible(self._script, self._script.layout.display is not None)
+        self._draw()
+
+
+def _of_one_quantity(ensemble: Ensemble, name: str) -> Ensemble:
+    """The quantity as the only parameter, in the models that have it."""
+    values = ensemble.values(name) if ensemble else np.empty(0)
+    present = np.isfinite(values)
+    return Ensemble(values[present, None], ensemble.misfits[present], ensemble.weights[present])
