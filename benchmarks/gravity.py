@@ -60,7 +60,7 @@ def main():
     run = psolab.invert(gravity.example(search="cells"), seed=0, progress=False)
     spent = time.process_time() - start
     print(
-        f"The paper's job, {run.nfev:,} models with the set-up: {spent:.1f} s, which harmonica needs "
+        f"The paper's job, {run.nfev:,} models with the set-up: {spent:.1f} s, harmonica's time "
         f"for {spent / theirs:.0f} (target: under 500); misfit {run.fun:.2f} (the noise is 1)"
     )
 

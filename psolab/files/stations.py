@@ -1,6 +1,7 @@
 """Gravity stations along a profile or on a map."""
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -146,6 +147,7 @@ def read(
     table, to_milligal = theirs or (read_table(source, ROLES), 1.0)
     found = Columns(table, ROLES, chosen, units, _LAYOUTS)
     found.remark_unused()
+    _check_readable(found)
     if "anomaly" in (units or {}):
         to_milligal = 1.0
 
@@ -174,6 +176,18 @@ def read(
         anomaly_column=found.header("anomaly"),
         anomaly_columns=_anomaly_columns(found),
     )
+
+
+def _check_readable(found: Columns) -> None:
+    """If negative numbers are written (4.5) or 4.5-, dropping those rows would drop the basin."""
+    cells = found.table.cells(found.positions["anomaly"])
+    for row, cell in zip(found.table.rows, cells, strict=True):
+        if re.fullmatch(r"\([\d.,]+\)|[\d.,]+-", str(cell).strip()):
+            cause, cure = (
+                f"cannot read the anomaly {cell}",
+                "write the minus sign before the number",
+            )
+            raise ReadError.at(found.name, row.number, cause, cure)
 
 
 def _is_filler(values: Array) -> Array:

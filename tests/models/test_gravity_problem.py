@@ -100,6 +100,14 @@ def test_a_proposed_outline_on_a_map_holds_the_sediments():
     assert not outline.contains(basin.outline, basin.survey.positions).all()
 
 
+def test_many_empty_cells_do_not_stall_the_sampler():
+    problem = profile(outline=[-500, 11_700])
+    run = psolab.invert(problem, **QUICK)
+    depths = problem.depths(run.calibrated.models)
+    assert depths.min() == 0 and np.median(depths[:, :5]) < 15
+    assert not run.calibrated.warnings and run.sampler.evaluations < 50 * QUICK["size"]
+
+
 def test_a_polygon_within_a_polygon_is_a_hole():
     square = np.array([[-1.0, -1], [1, -1], [1, 1], [-1, 1]])
     inside = outline.contains([3 * square, square], np.array([[0, 0], [2, 0.5], [4, 0]]))

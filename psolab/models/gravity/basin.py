@@ -12,6 +12,7 @@ from psolab.models.gravity.bounds import Slab, borehole_intervals, depth_bounds
 from psolab.models.gravity.density import assign
 from psolab.models.gravity.forward import Forward
 from psolab.models.gravity.grid import Grid
+from psolab.models.gravity.prisms import pull
 from psolab.models.gravity.regional import envelope, fit_off_sediments, polynomial_terms
 from psolab.models.gravity.survey import Survey
 
@@ -43,6 +44,15 @@ class Basin:
     def residual(self) -> Array:
         """The anomaly less the regional trend."""
         return self.survey.anomaly - self.regional
+
+    def slopes(self, depths: Array) -> Array:
+        """The change of each station's anomaly with each cell's depth, in mGal/m."""
+        forward, step = self.forward, 1e-3 * self.forward.max_depth
+        laws = forward.density
+        contrasts = laws.contrasts(depths)[laws.law_of_cell, np.arange(len(depths))]
+        levels = np.stack([depths, depths + step])
+        rises = [np.diff(pull(at, forward.cells, levels), axis=0)[0] for at in forward.stations]
+        return np.array(rises) * contrasts / step
 
     def bounds_with_boreholes(self) -> Array:
         bounds = self.bounds.copy()

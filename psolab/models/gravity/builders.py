@@ -15,7 +15,7 @@ from psolab.models.gravity.problems import CellProblem, SmoothProblem
 from psolab.models.gravity.survey import Survey
 
 # The smooth search has a prior to guide it, so its bounds only need to keep out the absurd.
-DEPTH_FACTORS = {"smooth": (0.25, 3.0), "cells": (0.5, 2.0)}
+DEPTH_FACTORS = {"smooth": (0.0, 3.0), "cells": (0.5, 2.0)}
 SEARCHES = tuple(DEPTH_FACTORS)
 
 
@@ -77,9 +77,8 @@ def problem(
     prior = choose(basin, smoothing if smooth else None, not fixed_regional)
     trend_terms = basin.regional_terms[:, :0] if fixed_regional else basin.regional_terms
     length = basin.grid.size.mean() if smoothing is None else smoothing
-    floor = Floor(
-        basin, trend_terms, None if smooth or not length else basin.grid.averaging(length)
-    )
+    averaging = None if smooth or not length else basin.grid.averaging(length)
+    floor = Floor(basin, trend_terms, averaging=averaging, overshoot=smooth)
     truth = _checked_truth(true_depths, basin)
     in_cells = CellProblem(floor, prior, density, regional, truth, in_basis=smooth)
     if not smooth:

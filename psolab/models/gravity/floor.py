@@ -11,15 +11,28 @@ BOREHOLE_SLACK = 0.01  # of the deepest first guess: a miss by this much weighs 
 class Floor:
     """A model is a depth for each cell, then the coefficients of the trend in mGal.
 
-    The depths pass through the moving average `averaging`, if there is one.
+    The depths pass through the moving average `averaging`, if there is one. With `overshoot` a
+    floor may rise above the ground: that is no sediment, and pulls as slightly denser bedrock.
+    Cutting it off instead would leave the sampler a kink at every empty cell, and it stalls there.
     """
 
-    def __init__(self, basin: Basin, trend_terms: Array, averaging: Array | None) -> None:
+    def __init__(
+        self,
+        basin: Basin,
+        trend_terms: Array,
+        *,
+        averaging: Array | None = None,
+        overshoot: bool = False,
+    ) -> None:
         self.basin = basin
         self.trend_terms = trend_terms
         self.averaging = averaging
         self.count = len(basin.grid)
         self.low, self.high = basin.bounds_with_boreholes().T.copy()
+        self._shallow = np.flatnonzero((self.low == 0) & overshoot)
+        self._slopes = np.empty((0, len(basin.survey.anomaly)))
+        if overshoot:
+            self._slopes = basin.slopes(np.zeros(self.count)).T[self._shallow]
 
     def depths(self, models: Array) -> Array:
         """(..., n_cells), in metres below each cell's top."""
@@ -30,7 +43,8 @@ class Floor:
         return models[..., self.count :] @ self.trend_terms.T
 
     def anomaly(self, models: Array) -> Array:
-        return self.basin.forward(self.depths(models)) + self.trend(models)
+        bedrock = np.minimum(models[..., self._shallow], 0) @ self._slopes
+        return self.basin.forward(self.depths(models)) + bedrock + self.trend(models)
 
     def borehole_misses(self, models: Array) -> Array:
         """How far the surface passes from each borehole's interval, in standard deviations.

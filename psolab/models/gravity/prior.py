@@ -7,13 +7,13 @@ a smooth one; so would a prior centred on the first guess, which uses the data t
 """
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from psolab.arrays import Array
 from psolab.inverse.bases import REACH, Basis, pca
 from psolab.models.gravity.basin import Basin
-from psolab.models.gravity.prisms import pull
 
 REGIONAL_SPREAD = 0.15  # standard deviation of each trend coefficient, as a share of the peak
 LENGTHS = np.geomspace(0.05, 1.0, 12)  # as shares of the basin's width
@@ -81,28 +81,30 @@ def choose(basin: Basin, length: float | None, search_regional: bool) -> Prior:
     distances = cdist(grid.centres, grid.centres)
     peak = float(np.quantile(np.abs(basin.residual), 0.98))
 
-    slopes = jacobian(basin)
+    slopes = basin.slopes(guess)
     unexplained = basin.residual - basin.forward(guess) - slopes @ (mean - guess)
     trend = REGIONAL_SPREAD * peak * basin.regional_terms * search_regional
 
-    def covariances(length: float) -> tuple[Array, Array]:
+    def covariances(length: float, smoothness: float) -> tuple[Array, Array]:
         """Of the depths, and of the anomaly that they and the trend make."""
-        of_depths = spread**2 * _matern(distances / length)
+        of_depths = spread**2 * _matern(distances / length, smoothness)
         return of_depths, slopes @ of_depths @ slopes.T + trend @ trend.T
 
-    lengths = [length] if length else width * LENGTHS
+    # Stations on a map are too far apart to rule out corners, and assuming none narrows the ranges.
+    smoothnesses = [1.5, 2.5] if basin.survey.is_profile else [1.5]
+    shapes = list(product([length] if length else width * LENGTHS, smoothnesses))
     trials = [
-        _most_probable_noise(covariances(each)[1], unexplained, stated, peak) for each in lengths
+        _most_probable_noise(covariances(*shape)[1], unexplained, stated, peak) for shape in shapes
     ]
     best = int(np.argmax([evidence for evidence, _ in trials]))
     extra_noise = trials[best][1]
     errors = np.hypot(stated, extra_noise)
 
-    covariance, signal = covariances(lengths[best])
+    covariance, signal = covariances(*shapes[best])
     seen = slopes @ covariance
     gain = np.linalg.solve(signal + np.diag(errors**2), seen)
     return Prior(
-        length=float(lengths[best]),
+        length=float(shapes[best][0]),
         mean=mean,
         covariance=covariance,
         posterior_mean=mean + unexplained @ gain,
@@ -113,21 +115,11 @@ def choose(basin: Basin, length: float | None, search_regional: bool) -> Prior:
     )
 
 
-def jacobian(basin: Basin) -> Array:
-    """The change of each station's anomaly with each cell's depth at the first guess, mGal/m."""
-    forward = basin.forward
-    step = 1e-3 * forward.max_depth
-    levels = np.stack([basin.first_guess, basin.first_guess + step])
-    contrasts = forward.density.contrasts(basin.first_guess)
-    own = contrasts[forward.density.law_of_cell, np.arange(len(basin.grid))]
-    rises = [np.diff(pull(at, forward.cells, levels), axis=0)[0] for at in forward.stations]
-    return np.array(rises) * own / step
-
-
-def _matern(distance: Array) -> Array:
-    """Smoothness 3/2: a floor with slopes but with corners too, as faults and glaciers leave."""
-    scaled = np.sqrt(3) * distance
-    return (1 + scaled) * np.exp(-scaled) + 1e-9 * np.eye(len(distance))
+def _matern(distance: Array, smoothness: float) -> Array:
+    """Correlation of a floor with slopes but also corners (3/2), or of a rounded one (5/2)."""
+    scaled = np.sqrt(2 * smoothness) * distance
+    polynomial = 1 + scaled + (scaled**2 / 3 if smoothness > 2 else 0)
+    return polynomial * np.exp(-scaled) + 1e-9 * np.eye(len(distance))
 
 
 def _most_probable_noise(

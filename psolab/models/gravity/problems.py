@@ -42,8 +42,9 @@ class CellProblem(Problem):
         trends = floor.trend_terms.shape[1]
         bounds = self.basin.bounds_with_boreholes()
         reach = prior.regional_spread / 2
-        if in_basis:  # a basis clips to these, and the penalty has to see past a borehole
+        if in_basis:  # a basis clips to these, and has to see past the ground and the boreholes
             bounds[self.basin.drilled] = 0, self.basin.forward.max_depth
+            bounds[bounds[:, 0] == 0, 0] = -self.basin.forward.max_depth
             reach = 3 * prior.regional_spread
         truth = None
         if true_depths is not None and floor.averaging is None:
