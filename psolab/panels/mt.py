@@ -31,28 +31,12 @@ def enlarge(gallery: Gallery, count: int) -> None:
         gallery.plot(index).add_class("tall")
 
 
-def range_control(name: str, tip: str) -> w.Widget:
-    return c.text(
-        name, f"{tip}: two numbers, or nothing to follow the data", placeholder="low, high"
-    )
-
-
-def range_of(control: w.Widget) -> list[float] | None:
-    try:
-        return [float(word) for word in control.value.replace(",", " ").split()] or None
-    except ValueError:
-        raise ValueError(f"{control.description} takes two numbers, such as 1, 1000.") from None
-
-
-def show_range(control: w.Widget, pair: Any) -> None:
-    control.value = "" if pair is None else ", ".join(f"{value:.12g}" for value in pair)
-
-
 class MtPanel(InversionPanel):
     """Invert a sounding for a few layers or for smooth ground, and overlay repeated trials."""
 
     _hint_text = "Press Run to find the clay cap, then try smooth ground, or upload an EDI file."
     _kind = "mt"
+    _two_data_charts = True
 
     def use(self, problem: Problem, run: Run | None = None) -> None:
         self.view_options.pop("trials", None)
@@ -107,8 +91,8 @@ class MtPanel(InversionPanel):
             "File's curve", "Which impedance of an uploaded file is fitted", _COMPONENTS
         )
         self._floor = floor_control()
-        self._resistivity = range_control("ρ (Ω·m)", "The bounds on every resistivity")
-        self._thickness = range_control("h (m)", "The bounds on every thickness")
+        self._resistivity = c.range_control("ρ (Ω·m)", "The bounds on every resistivity")
+        self._thickness = c.range_control("h (m)", "The bounds on every thickness")
         self._count = c.number("Trials", "How many times the swarm is repeated", 11, 2, 100)
         tip = "Run the swarm from other seeds, and overlay the best model of each"
         repeat = self.button("Repeat trials", tip, self._repeat_trials)
@@ -130,8 +114,8 @@ class MtPanel(InversionPanel):
             "smooth": self._smooth.value,
             "smoothing": self._typed_smoothing() if self._smooth.value else None,
             "floor": self._floor.value / 100,
-            "resistivity": range_of(self._resistivity),
-            "thickness": range_of(self._thickness),
+            "resistivity": c.range_of(self._resistivity),
+            "thickness": c.range_of(self._thickness),
         }
         options = {name: value for name, value in options.items() if value is not None}
         if isinstance(self.reading, magnetotellurics.Sounding):
@@ -151,8 +135,8 @@ class MtPanel(InversionPanel):
         self._smooth.value, self._layers.value = problem.smoothing is not None, problem.count
         self._smoothing.value = "" if given["smoothing"] is None else f"{given['smoothing']:g}"
         self._floor.value = 100 * given["floor"]
-        show_range(self._resistivity, given["resistivity"])
-        show_range(self._thickness, given["thickness"])
+        c.show_range(self._resistivity, given["resistivity"])
+        c.show_range(self._thickness, given["thickness"])
         if problem.origin.builder == "mt.example":
             self._example_seed = problem.origin.arguments.get("seed", 0)
         else:

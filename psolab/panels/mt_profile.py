@@ -21,7 +21,7 @@ from psolab.panels.inversion.intake import Choices
 from psolab.panels.kit import controls as c
 from psolab.panels.kit.plot import Plot
 from psolab.panels.kit.transfer import Upload
-from psolab.panels.mt import enlarge, floor_control, range_control, range_of, show_range
+from psolab.panels.mt import enlarge, floor_control
 
 
 class MtProfilePanel(InversionPanel):
@@ -29,6 +29,7 @@ class MtProfilePanel(InversionPanel):
 
     _hint_text = "Press Run to find the buried conductor (about a minute), then click a station."
     _kind = "mt-profile"
+    _two_data_charts = True
     _model = "mt"
 
     def __init__(
@@ -67,7 +68,7 @@ class MtProfilePanel(InversionPanel):
             "Periods", "How many of a file's periods are fitted", mt_profile.PERIODS, 2, 100
         )
         self._floor = floor_control()
-        self._resistivity = range_control("ρ (Ω·m)", "The bounds on every resistivity")
+        self._resistivity = c.range_control("ρ (Ω·m)", "The bounds on every resistivity")
         self._seeded = c.number(
             "Seeded (%)",
             "The share of the swarm that starts at the stitched 1-D models",
@@ -124,7 +125,7 @@ class MtProfilePanel(InversionPanel):
             "floor": self._floor.value / 100,
             "seeded": self._seeded.value / 100,
             "components": self._components.value or None,
-            "resistivity": range_of(self._resistivity),
+            "resistivity": c.range_of(self._resistivity),
         }
         if isinstance(self.reading, mt_profile.Profile):
             return self.reading.problem(periods=self._periods.value, **options)
@@ -147,7 +148,7 @@ class MtProfilePanel(InversionPanel):
         self._modes.value = tuple(sorted(full.modes))
         self._floor.value, self._seeded.value = 100 * given["floor"], 100 * given["seeded"]
         self._components.value = given["components"] or 0
-        show_range(self._resistivity, given["resistivity"])
+        c.show_range(self._resistivity, given["resistivity"])
         if problem.origin.builder == "mt.profile_example":
             self._example_seed = problem.origin.arguments.get("seed", 0)
         else:

@@ -10,6 +10,7 @@ import numpy as np
 from psolab import charts
 from psolab.arrays import Array
 from psolab.charts import Axis, Chart, Layer, Line, Points, Raster
+from psolab.inverse.quantity import rounded
 from psolab.inverse.views import Findings
 from psolab.models.mt.curves import Curves
 from psolab.models.mt.sounding_views import PERIOD, RHOA, phase_axis, readings
@@ -71,7 +72,8 @@ def model_charts(problem: ProfileProblem, findings: Findings) -> list[Chart]:
             title = f"Best model (RMS {problem.data_misfit(findings.best):.2f})"
             section = problem.section(findings.best)
         # Conductors are red, as is the custom. The scale stays put while the swarm works.
-        limits = problem.stitched.min() / 2, problem.stitched.max() * 2
+        low, high = problem.stitched.min() / 2, problem.stitched.max() * 2
+        limits = float(rounded(low, 1)), float(rounded(high, 1))
         raster = Raster(
             pixels(section), extent, "ρ (Ω·m)", colours="RdYlBu", limits=limits, log=True
         )

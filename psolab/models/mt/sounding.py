@@ -32,7 +32,8 @@ from psolab.swarm.search import whole_number
 FEW_LAYERS, MANY_LAYERS, MOST_LAYERS = 4, 20, 100
 POOR_FIT = 1.5
 PER_UNKNOWN = 9  # particles
-CONVERGING = {"member": "GPSO", "on_collapse": "continue"}  # here the swarm's task is the best fit
+# Here the swarm's task is the best fit.
+CONVERGING = {"member": "GPSO", "cloud": "settling", "on_collapse": "continue"}
 
 
 class SoundingProblem(Problem):
