@@ -159,8 +159,9 @@ def test_a_measured_map_is_best_inside_the_border_and_is_kept():
     raster, *lines = page._map.chart.layers
     assert isinstance(raster, Raster) and all(isinstance(line, Line) for line in lines)
     measured = page._kept[page._plan]
-    stable = psolab.second_order_radius("GPSO", measured.omega, measured.phi[:, None]) < 1
-    assert stable.mean() < 0.25 and stable[raster.values < -6].mean() > 0.8
+    stable = psolab.first_order_radius("GPSO", measured.omega, measured.phi[:, None]) < 1
+    good = raster.values < -6
+    assert stable.mean() < 0.4 and good.sum() > 10 and stable[good].all()
     assert "best 5%" in panel._words.value
 
     panel._member.value = "CP"

@@ -93,7 +93,7 @@ def test_every_member_tends_to_the_spring(particle):
         fine, steps = replace(particle, omega=0.5, dt=dt, gap=0.5), round(10 / dt)
         return np.abs(fine.mean_path(steps) - fine.spring(dt * np.arange(steps + 1))).max()
 
-    assert error(0.01) < 0.02
+    assert error(0.01) < 0.01 * max(particle.phi, 1)
     assert error(0.1) / error(0.01) == pytest.approx(10, rel=0.2)
 
 

@@ -20,6 +20,8 @@ class SqueezedAxis(Axis):
 
     def ticks(self, low: float, high: float, most: int = 7) -> dict[float, str]:
         names = {-1e6: "−10⁶", -100: "−100", -1: "−1", 0: "0", 1: "1", 100: "100", 1e6: "10⁶"}
+        if most < 5:
+            del names[-100], names[100]
         return {float(squeeze(value)): name for value, name in names.items()}
 
 
@@ -32,12 +34,18 @@ class PowerAxis(Axis):
         return {10.0**n: f"10{str(n).translate(_RAISED)}" if n else "1" for n in whole}
 
 
-def even_limits(values: Array) -> tuple[float, float]:
-    """Round limits about zero, which change seldom during a drag."""
-    largest = np.clip(np.abs(values[np.isfinite(values)]).max(), 0.1, 1e3)
-    choices = 10 ** np.floor(np.log10(largest)) * np.array([1, 2, 5, 10])
-    reach = 1.1 * float(choices[choices >= largest * 0.999][0])
-    return -reach, reach
+def squeezed_axis(label: str) -> Axis:
+    edge = float(squeeze(FARTHEST))
+    return SqueezedAxis(label, limits=(-edge, edge))
+
+
+def signed_axis(label: str, values: Array) -> Axis:
+    """Round limits about zero, which change seldom during a drag; squeezed for an explosion."""
+    largest = np.abs(values[~np.isnan(values)]).max()
+    for reach in (0.1, 0.2, 0.5, 1, 2, 5, 10):
+        if largest <= reach:
+            return Axis(label, limits=(-1.1 * reach, 1.1 * reach))
+    return squeezed_axis(label)
 
 
 def decade_limits(values: Array) -> tuple[float, float]:

@@ -70,6 +70,7 @@ class MeasuredPage(Page):
         self._map = DragMap(move, "measured-map")
         self._plan: Plan | None = None
         self._kept: dict[Plan, MeasuredMap] = {}
+        self._picture, self._headline = np.full((1, 1), np.nan), ""
         self._drawn: tuple[Plan, int] | None = None  # a drag alone redraws nothing
         super().__init__([self._map])
 
@@ -145,9 +146,9 @@ def _chart(plan: Plan, misfits: Array) -> Chart:
     values = np.log10(np.maximum(misfits, _LOWEST_MISFIT))
     known = values[~np.isnan(values)]
     # Most of the window is hopeless, so the colours are spent on its better part.
-    limits = np.percentile(known, [1, 60]).round(1) if known.size else (0, 1)
+    low, high = np.percentile(known, [1, 60]).round(1) if known.size else (0, 1)
     label = "log₁₀ median misfit" if known.size else ""
-    colours = Raster(values, plan.frame, label, colours=_COLOURS, limits=tuple(limits))
+    colours = Raster(values, plan.frame, label, colours=_COLOURS, limits=(low, high))
     lines = maps.borders(trial.member, trial.dt, trial.ratio, plan.frame)
     title = f"{trial.function}, {trial.dimension}-D"
     return Chart(title, *maps.axes(plan.frame), [colours, *lines])
@@ -155,7 +156,7 @@ def _chart(plan: Plan, misfits: Array) -> Chart:
 
 def _where_best(measured: MeasuredMap) -> str:
     """Of many good nodes, since the single best one is mostly luck."""
-    trial, medians = measured.trial, measured.medians()
+    trial, medians = measured.trial, measured.picture()
     rows, columns = np.nonzero(medians <= np.nanpercentile(medians, 5))
     omega, phi = measured.omega[columns], measured.phi[rows]
     inside = second_order_radius(trial.member, omega, phi, trial.dt, trial.ratio) < 1

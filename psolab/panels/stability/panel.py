@@ -115,9 +115,9 @@ class StabilityPanel(Panel):
         self.watch([self._points.omega, self._points.phi], self._typed)
         return [
             *(self._page_controls, self._member, self._dt, self._ratio, self._gap),
-            *(self._layer, self._note, c.Words("heading", "Point")),
+            *(self._layer, self._note, self._zoom, c.Words("heading", "Point")),
             *(self._go_to, self._points, self._table),
-            c.fold("More", [self._zoom, self._steps, redraw]),
+            c.fold("More", [self._steps, redraw]),
         ]
 
     def _page(self, name: str) -> pages.Page:
@@ -162,12 +162,15 @@ class StabilityPanel(Panel):
 
     def _arrange_for(self, page: pages.Page) -> None:
         c.set_visible(self._map, page.beside_map)
-        self._stage.remove_class("wide") if page.beside_map else self._stage.add_class("wide")
+        if page.beside_map:
+            self._stage.remove_class("wide")
+        else:
+            self._stage.add_class("wide")
         for controls in self._page_controls.children:
             c.set_visible(controls, isinstance(page, MeasuredPage))
 
     def _dragged(self, letter: str, omega: float, phi: float) -> None:
-        self._points.places[letter], self._points.chosen = (round(omega, 3), round(phi, 3)), letter
+        self._points.places[letter], self._points.chosen = _rounded(omega, phi), letter
         self._draw()  # first, since the eye is on the pictures
         self._points.move(letter, *self._points.places[letter])
 
@@ -210,7 +213,7 @@ class StabilityPanel(Panel):
         left, right, _, top = self._frame()
         points = self._points
         for letter, (omega, phi) in points.places.items():
-            points.places[letter] = min(max(omega, left), right), min(phi, top)
+            points.places[letter] = _rounded(min(max(omega, left), right), min(phi, top))
         points.move(points.chosen, *points.places[points.chosen])
         self._draw()
 
@@ -228,6 +231,10 @@ class StabilityPanel(Panel):
     def _reseed(self) -> None:
         self._seed += 1
         self._draw()
+
+
+def _rounded(omega: float, phi: float) -> tuple[float, float]:
+    return round(omega, 3), round(phi, 3)
 
 
 def _slider(keyword: str, name: str, tip: str, value: float, step: float) -> w.Widget:

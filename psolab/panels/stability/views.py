@@ -1,4 +1,4 @@
-"""The charts that follow the points. Axes that must adapt follow the chosen point."""
+"""The charts that follow the points."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -12,8 +12,9 @@ from psolab.panels.stability.axes import (
     PowerAxis,
     SqueezedAxis,
     decade_limits,
-    even_limits,
+    signed_axis,
     squeeze,
+    squeezed_axis,
 )
 from psolab.panels.stability.scene import Point, Scene
 from psolab.swarm.borders import first_order_limits
@@ -32,13 +33,13 @@ def fan_charts(scene: Scene) -> tuple[Chart, Chart]:
     count = max(_FAN_PATHS // len(scene.points), 6)
     positions: list[Layer] = []
     distances: list[Layer] = []
-    for point in scene.points:
+    # The widest fan goes first, or it would hide the others.
+    for point in sorted(scene.points, key=lambda point: -_width(point.particle, scene.steps)):
         near, far = _fan_layers(point, count, scene.steps, scene.seed, len(scene.points) == 1)
         positions += near
         distances += far
     steps = _step_axis(scene)
-    edge = float(squeeze(FARTHEST))
-    position = SqueezedAxis("Position x (squeezed)", limits=(-edge, edge))
+    position = squeezed_axis("Position x (squeezed)")
     distance = PowerAxis("Distance", log=True, limits=(1 / FARTHEST, FARTHEST))
     return (
         Chart("Trajectories", steps, position, [*positions, *_attractors(scene)]),
@@ -48,28 +49,24 @@ def fan_charts(scene: Scene) -> tuple[Chart, Chart]:
 
 def moment_charts(scene: Scene) -> list[Chart]:
     """Mean, variance and lag-one covariance: theory as lines, simulation as dots."""
-    exact = _exact(scene.particle, scene.steps)
-    counted = _counted(scene.particle, scene.steps, scene.seed)
-    mean, variance, covariance = (np.concatenate(pair) for pair in zip(exact, counted, strict=True))
-    # On the variance's scale, a covariance that is only noise looks as small as it is.
-    shared = even_limits(np.append(covariance, variance / 2))
+    exact = [_exact(point.particle, scene.steps) for point in scene.points]
+    counted = [_counted(point.particle, scene.steps, scene.seed) for point in scene.points]
+    mean, variance, covariance = map(np.concatenate, zip(*exact, *counted, strict=True))
     axes = {
-        "Mean": Axis("E x", limits=even_limits(mean)),
+        "Mean": signed_axis("E x", mean),
         "Variance": PowerAxis("var x", log=True, limits=decade_limits(variance)),
-        "Lag-one covariance": Axis("cov(x, next x)", limits=shared),
+        # On the variance's scale, a covariance that is only noise looks as small as it is.
+        "Lag-one covariance": signed_axis("cov(x, next x)", np.append(covariance, variance / 2)),
     }
     every = -(-scene.steps // _MOST_DOTS)
     charts = []
     for index, (title, axis) in enumerate(axes.items()):
         layers: list[Layer] = []
-        for point in scene.points:
-            theory = _exact(point.particle, scene.steps)[index]
-            dots = _counted(point.particle, scene.steps, scene.seed)[index]
-            steps, named = np.arange(len(theory)), point is scene.chosen
-            if axis.log:
-                theory = np.where(theory > 0, theory, np.nan)
+        for point, theory, simulation in zip(scene.points, exact, counted, strict=True):
+            line, dots = _fitted(theory[index], axis), _fitted(simulation[index], axis)
+            steps, named = np.arange(len(line)), point is scene.chosen
             layers += [
-                Line(steps, theory, point.colour, "theory" * named, opacity=0.8),
+                Line(steps, line, point.colour, "theory" * named, opacity=0.8),
                 Points(steps[::every], dots[::every], point.colour, "simulation" * named, size=5.5),
             ]
         charts.append(Chart(title, _step_axis(scene), axis, layers))
@@ -175,7 +172,7 @@ def _fan_layers(
     mean_name = ("mean" if finite else "path at φ̄") if alone else letter
     spread_name = "± standard deviation" * (alone and finite)
     positions: list[Layer] = [
-        band(k, *_squeezed(np.array([low, high])), colour, spread_name, 0.3),
+        band(k, _squeezed(low), _squeezed(high), colour, spread_name, 0.3),
         Line(k, _until_gone(paths), colour, f"{count} paths" * alone, width=1.1, opacity=0.75),
         Line(k, _until_gone(mean), bold, mean_name, width=2.5),
     ]
@@ -186,6 +183,16 @@ def _fan_layers(
         Line(k, np.clip(typical, 1e-7, 1e7), bold, theory if alone else letter, width=3),
     ]
     return positions, distances
+
+
+def _width(particle: Particle, steps: int) -> float:
+    return float(np.nan_to_num(_exact(particle, steps).variance[-1]))
+
+
+def _fitted(values: Array, axis: Axis) -> Array:
+    if isinstance(axis, SqueezedAxis):
+        return _until_gone(values)
+    return np.where(values > 0, values, np.nan) if axis.log else values
 
 
 def _squeezed(positions: Array) -> Array:

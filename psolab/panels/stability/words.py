@@ -25,8 +25,8 @@ LAYER_NOTES = {
     maps.KIND: "The shape of the mean path, wherever it settles.",
 }
 RR_NOTE = (
-    "RR divides by a term that holds φ. For ω ≥ 2 it can be zero, so the variance is infinite, "
-    "yet single paths converge. Judge RR by its growth rate."
+    "RR divides by a term that holds φ. Right of the solid border it can be zero, so the variance "
+    "is infinite, yet single paths converge. Judge RR by its growth rate."
 )
 
 
@@ -92,9 +92,11 @@ def verdict(particle: Particle) -> str:
 def rates_detail(particle: Particle) -> str:
     first, second, growth = rates(particle)
     a_g, a_l = particle.accelerations
+    of_first = "at φ̄" if particle.member == "RR" else "mean"
     return (
-        f"Factors per step: first-order radius {figure(first, 3)} (mean), second-order radius "
-        f"{figure(second, 3)} (variance), growth rate {figure(growth)} (one path). "
+        f"Factors per step: first-order radius {figure(first, 3)} ({of_first}), "
+        f"second-order radius {figure(second, 3)} (variance), "
+        f"growth rate {figure(growth)} (one path). "
         f"a_g = {figure(a_g)}, a_l = {figure(a_l)}."
     )
 
