@@ -163,6 +163,9 @@ class Reduced(Problem):
     def conclusion(self, ensemble: Ensemble) -> str:
         return self.full.conclusion(self.expanded(ensemble))
 
+    def describe_best(self, model: Array) -> tuple[str, list[str]]:
+        return self.full.describe_best(self.expand(model))
+
     def assumptions(self) -> list[str]:
         share = self.basis.explained[self.terms - 1]
         kept = f"only {self.terms} patterns vary, with {share:.0%} of the basis's variance"

@@ -78,7 +78,7 @@ def slices(problem: Reservoir, findings: Findings) -> list[Chart]:
     maps = {
         name: cube[0] for name, cube in _cubes(problem, findings, slice(layer - 1, layer)).items()
     }
-    source = findings.ensemble.label if findings.ensemble else "no fit yet"
+    source = _source(findings)
     shown = [
         _map(f"Best model, layer {layer}", maps["Best"], "Share of sand"),
         _map(f"E-type, {source}", maps["E-type"], "Mean share of sand"),
@@ -95,28 +95,40 @@ def all_layers_chart(problem: Reservoir, findings: Findings) -> Chart:
     image = shared.tiled(np.concatenate(list(cubes.values())), SHAPE[0])
     label = "Share of sand, or its probability"
     raster = Raster(*image, label, colours=shared.ROCK_COLOURS, limits=(0, 1))
-    source = f", with statistics of the {findings.ensemble.label}" if findings.ensemble else ""
+    title = f"Every layer, with statistics of the {_source(findings)}"
     x_axis = Axis("Layer, from the top", names=[str(layer + 1) for layer in range(SHAPE[0])])
     y_axis = Axis("", reverse=True, names=list(cubes))
-    return Chart(f"Every layer{source}", x_axis, y_axis, [raster], equal=True)
+    return Chart(title, x_axis, y_axis, [raster], equal=True)
 
 
 def _cubes(problem: Reservoir, findings: Findings, layers: slice) -> dict[str, Array]:
-    """The truth if known, the best model and the statistics, which are NaN until they exist."""
+    """The truth if known, the best model and the statistics, at first those of the prior."""
 
     def in_layers(fields: Array) -> Array:
         return fields.reshape(*fields.shape[:-1], *SHAPE)[..., layers, :, :]
 
-    cubes = dict.fromkeys(["Best", "E-type", "IQR", "P(sand)"], np.full(SHAPE, np.nan)[layers])
-    if findings.best is not None:
-        cubes["Best"] = in_layers(problem.expand(findings.best))
-    if findings.ensemble is not None:
-        few = findings.ensemble.thinned(_MODELS_IN_A_MAP)
-        sand = Ensemble(in_layers(problem.expand(few.models)), few.misfits, few.weights)
-        cubes["E-type"], cubes["IQR"] = sand.mean(), sand.iqr()
-        cubes["P(sand)"] = sand.probability(None, above=0.5)
+    best = (
+        np.full(np.prod(SHAPE), np.nan) if findings.best is None else problem.expand(findings.best)
+    )
+    few = (findings.ensemble or _prior_draws(problem)).thinned(_MODELS_IN_A_MAP)
+    sand = Ensemble(in_layers(problem.expand(few.models)), few.misfits, few.weights)
+    cubes = {
+        "Best": in_layers(best),
+        "E-type": sand.mean(),
+        "IQR": sand.iqr(),
+        "P(sand)": sand.probability(None, above=0.5),
+    }
     truth = problem.full.truth
     return cubes if truth is None else {"Truth": in_layers(truth), **cubes}
+
+
+def _prior_draws(problem: Reservoir) -> Ensemble:
+    positions = np.random.default_rng(0).random((_MODELS_IN_A_MAP, problem.terms))
+    return Ensemble(problem.space.to_models(positions), np.full(_MODELS_IN_A_MAP, np.nan))
+
+
+def _source(findings: Findings) -> str:
+    return findings.ensemble.label if findings.ensemble else "prior"
 
 
 def _map(title: str, values: Array, label: str, spread: bool = False) -> Chart:
@@ -124,7 +136,7 @@ def _map(title: str, values: Array, label: str, spread: bool = False) -> Chart:
     colours = shared.SPREAD_COLOURS if spread else shared.ROCK_COLOURS
     north, east = ((np.array(WELLS) + 0.5) * CELL[1:]).T
     layers: list[Layer] = [
-        Raster(values, extent, label, colours=colours, limits=(0, 0.5 if spread else 1)),
+        Raster(values, extent, label, colours=colours, limits=(0, 0.6 if spread else 1)),
         *shared.well_marks(east[:1], north[:1], "square"),
         *shared.well_marks(east[1:], north[1:]),
     ]
