@@ -1,6 +1,6 @@
 """Do the 90% intervals hold the truth, and how near does the swarm count come to a reference?
 
-    python benchmarks/samplers_study.py [coverage | tuning]
+    python benchmarks/samplers_study.py [coverage | counts | tuning]
 
 Each part takes some minutes. The field soundings need PSOLAB_FIELD_DATA, or are left out.
 """
@@ -43,23 +43,39 @@ def holds(ensemble: psolab.Ensemble | None, truth: np.ndarray) -> np.ndarray:
     return (low <= truth) & (truth <= high)
 
 
+def report(label: str, held: list[np.ndarray]) -> None:
+    shares = 100 * np.mean(held, axis=0)
+    print(f"{label:28}", *(f"{share:5.1f}" for share in (shares.mean(), *shares)), flush=True)
+
+
 def coverage() -> None:
-    held, warned, empty = [], 0, 0
+    """How often the posterior's 90% interval holds the truth (%). Target: 85 to 95."""
+    print(f"{'':28}", "  all", *(f"{name:>5}" for name in ves.example().names))
+    held, warned = [], 0
     for seed in range(SOUNDINGS):
         problem = sounding_from_the_prior(seed)
-        run = psolab.invert(problem, ranges="posterior", size=SIZE, seed=seed, progress=False)
-        ensembles = run.calibrated, run.ensemble(), run.ensemble(0.2)
-        held.append([holds(ensemble, problem.truth) for ensemble in ensembles])
-        warned += run.calibrated is None or bool(run.calibrated.warnings)
-        empty += not len(ensembles[1])
-        if (seed + 1) % 20 == 0:
-            print(f"{seed + 1} soundings:", np.mean(held, axis=(0, 2)).round(3), flush=True)
-    print("How often the 90% interval holds the truth (%). Target for the posterior: 85 to 95.")
-    print(f"{'':28}", "  all", *(f"{name:>5}" for name in problem.names))
-    labels = "posterior", "swarm count, own tolerance", "swarm count, 20%"
-    for label, shares in zip(labels, 100 * np.mean(held, axis=0), strict=True):
-        print(f"{label:28}", *(f"{share:5.1f}" for share in (shares.mean(), *shares)))
-    print(f"The sampler warned {warned} times, and the swarm count was empty {empty} times.")
+        posterior = psolab.sample(problem, size=SIZE, seed=seed, progress=False)
+        held.append(holds(posterior, problem.truth))
+        warned += bool(posterior.warnings)
+        if len(held) % 20 == 0:
+            report(f"{len(held)} soundings, {warned} warned", held)
+
+
+def counts() -> None:
+    """The same for the swarm count, on the same soundings. An empty count misses."""
+    at_default, at_twenty, sizes = [], [], []
+    for seed in range(SOUNDINGS):
+        problem = sounding_from_the_prior(seed)
+        run = psolab.invert(problem, ranges="swarm", seed=seed, progress=False)
+        at_default.append(holds(run.ensemble(), problem.truth))
+        at_twenty.append(holds(run.ensemble(0.2), problem.truth))
+        sizes.append(len(run.ensemble()))
+    report("at the default tolerance", at_default)
+    report("at 20%", at_twenty)
+    print(
+        f"At the default tolerance the median count is {np.median(sizes):.0f} models; "
+        f"{np.mean(np.less(sizes, 100)):.1%} have under 100, and {sizes.count(0)} are empty."
+    )
 
 
 def cases() -> Iterator[tuple[str, psolab.Problem, float | None]]:
@@ -99,8 +115,9 @@ def tuning() -> None:
 
 def main() -> None:
     warnings.simplefilter("ignore", UserWarning)
-    for study in (coverage, tuning):
+    for study in (coverage, counts, tuning):
         if study.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            print(study.__doc__)
             study()
 
 

@@ -103,14 +103,14 @@ class Rejection(_Exact):
         return Generation(self.objective.space.to_models(self.positions), self.misfits)
 
 
-class Genetic(Search):
+class BinaryGenetic(Search):
     """A binary genetic algorithm that keeps no elite: children replace all their parents.
 
     Parents win tournaments of two, and swap the tails of their bit strings. Each parameter of a
     child then has one of its bits flipped, with probability 0.3.
     """
 
-    kind = "genetic"
+    kind = "binary genetic"
     count_label = "genetic count"
 
     def _step(self) -> Generation:
@@ -206,7 +206,7 @@ def prepare_method(
     if name == "genetic":
         if tolerance is not None:
             check_sampling(problem, tolerance)
-        search = Genetic(problem, particles, seed)
+        search = BinaryGenetic(problem, particles, seed)
         search.burn_in = burn_in
     else:
         exact = Metropolis if name == "metropolis" else Rejection

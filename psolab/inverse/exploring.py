@@ -7,12 +7,9 @@ at both is a weak pull to the global best: each particle then keeps to its own p
 
 from typing import Any
 
-import numpy as np
-
 from psolab.arrays import Array
-from psolab.swarm.borders import rr_line, second_order_limits
 from psolab.swarm.clouds import cloud
-from psolab.swarm.members import accelerations, member_name
+from psolab.swarm.members import member_name
 
 EXPLORING: dict[str, Any] = {
     "member": "RR",
@@ -34,14 +31,4 @@ _REACH_AND_RATIOS = {
 
 def exploring_cloud(member: str) -> Array:
     """Rows of (ω, a_g, a_l): the member's cloud, at its own reach and ratios."""
-    member = member_name(member)
-    reach, ratios = _REACH_AND_RATIOS[member]
-    omega = np.unique(cloud(member)[:, 0])
-    rows = []
-    for ratio in ratios:
-        if member == "RR":
-            phi = rr_line(omega) / reach
-        else:
-            phi = reach * second_order_limits(member, omega, 1.0, ratio)[1]
-        rows.append(np.column_stack([omega, *accelerations(phi, ratio)]))
-    return np.concatenate(rows)
+    return cloud(member, *_REACH_AND_RATIOS[member_name(member)])

@@ -18,7 +18,7 @@ __all__ = ["example", "thin_layer"]
 
 _X = np.arange(1.0, 16.0)  # the paper does not give its own
 _TRUTH = np.array([20.0, 0.1])
-_BOUNDS = [(10.0, 55.0), (0.02, 0.22)]
+_BOUNDS = [(8.0, 44.0), (0.02, 0.24)]
 
 
 class BananaProblem(Problem):

@@ -13,11 +13,11 @@ from psolab import charts
 from psolab.arrays import Array
 from psolab.charts import Axis, Chart, Layer, Line
 from psolab.files.export import html_table
-from psolab.files.script import call_text, problem_lines
+from psolab.files.script import call_text, literal, problem_lines
 from psolab.inverse.comparators import prepare_method, standard_point
 from psolab.inverse.ensemble import Ensemble
 from psolab.inverse.problem import Problem
-from psolab.inverse.quantity import interval, rounded
+from psolab.inverse.quantity import interval
 from psolab.inverse.run import Run
 from psolab.inverse.sampler import Sampler, check_sampling
 from psolab.inverse.solve import check_problem, invert, prepare
@@ -46,6 +46,8 @@ _COLOURS = {
     "Genetic": charts.SERIES[3],
     "Metropolis": charts.INK,
 }
+_REFERENCE = "Calibrated"
+_MOST_AVERAGED = 40
 _BINS = 24
 _FRAMES = 30
 _MOST_IN_A_MENU = 400
@@ -105,15 +107,14 @@ class ComparisonPanel(Panel):
         lines += [f"reference = {call_text('psolab.sample', sampling, 'problem')}", "runs = {"]
         for name, settings in self._settings().items():
             function = "run_method" if "method" in settings else "explore"
-            call = call_text(f"psolab.{function}", settings, "problem")
-            lines.append(
-                f"    {name!r}: {' '.join(call.split()).replace('( ', '(')[:-1].rstrip(', ')}),"
-            )
+            arguments = ", ".join(f"{key}={literal(value)}" for key, value in settings.items())
+            lines.append(f"    {name!r}: psolab.{function}(problem, {arguments}),")
         lines += [
             "}",
             "for name, run in runs.items():",
             f"    count = run.ensemble({tolerance!r})",
-            f"    print(name, count.distance(reference, {self._quantity.value!r}) if count else None)",
+            "    if count:",
+            f"        print(name, count.distance(reference, {self._quantity.value!r}))",
         ]
         return "\n".join(lines) + "\n"
 
@@ -122,37 +123,40 @@ class ComparisonPanel(Panel):
         return float(f"{self._tolerance.value:.12g}")
 
     def _lay_out(self) -> None:
-        self._plots = [Plot("comparison") for _ in _FIGURES]
+        self._plots = [Plot("comparison", height="tall") for _ in _FIGURES]
         self._verdict, self._note = c.Words("verdict"), c.Words("note")
         self._table, self._script = w.HTML(), w.HTML()
         c.set_visible(self._script, False)
+        explanation = c.Words(
+            "note",
+            "A: all particles share one (ω, a_g, a_l), where the median line meets the "
+            "second-order border. B: each has its own, and a swarm that has shrunk to a tenth is "
+            "pushed apart and counted as one model.",
+            "The numbers are Kolmogorov-Smirnov (KS) distances from the calibrated sample: 0 is "
+            "a match, 1 is no overlap. “All” is their mean over the parameters.",
+        )
         side = [
             self.player,
             self._quantity,
             self._tolerance.slider,
-            *self._search.values(),
-            self.button("Run with the next seed", "See how much is chance", self._next_seed),
-            self.button("Show as Python", "Show or hide a script for this", self._show_script),
-            c.Words(
-                "note",
-                "A: every particle has the same (ω, a_g, a_l), where the median line meets the "
-                "second-order border.",
-                "B: each has its own, and a swarm that collapses is pushed apart.",
-                "Distance is the Kolmogorov-Smirnov distance from the calibrated sample: 0 is a "
-                "match, and 1 is no overlap.",
+            c.row(
+                self.button("Next seed", "Run again, to see how much is chance", self._next_seed),
+                self.button("Show as Python", "Show or hide a script for this", self._show_script),
             ),
+            c.fold("Search", list(self._search.values())),
+            self._table,
         ]
         summary = w.VBox([self._verdict, self._note]).add_class("psolab-summary")
-        self.arrange(side, [summary, self._script, c.grid(self._plots), self._table])
+        self.arrange(side, [summary, self._script, c.grid(self._plots), explanation])
 
     def _settings(self) -> dict[str, dict[str, Any]]:
         """For each method, the arguments of `explore` or of `run_method`."""
         methods: dict[str, dict[str, Any]] = {}
         for member in _MEMBERS:
-            plain = {"points": standard_point(member).round(4), "dt_jitter": 0}
-            methods[member] = {"member": member, **plain, "on_collapse": "continue"}
+            plain = {"points": standard_point(member).round(4), "dt_jitter": 0, "collapse": 0}
+            methods[member] = {"member": member, **plain}
         for member in (*_MEMBERS, "RR"):
-            methods[f"{member} cloud"] = {"member": member, "on_collapse": "repel"}
+            methods[f"{member} cloud"] = {"member": member, "collapse": 0.1, "on_collapse": "repel"}
         for name, method in _RIVALS.items():
             methods[name] = {"method": method, "tolerance": self._within}
         search = {name: control.value for name, control in self._search.items()}
@@ -205,18 +209,20 @@ class ComparisonPanel(Panel):
         self.player.play()
 
     def _draw(self) -> None:
-        name, reference = self._quantity.value, self.ensemble
-        counts = {key: run.ensemble(self._within) for key, run in self.runs.items() if run.nit}
-        counts = {key: _of_one_quantity(count, name) for key, count in counts.items()}
-        reference = reference and _of_one_quantity(reference, name)
-        edges = self._edges([*counts.values(), *([reference] if reference else [])])
-        for plot, (title, methods) in zip(self._plots, _FIGURES.items(), strict=True):
-            shown = {method: counts[method] for method in methods if counts.get(method)}
-            plot.show(self._chart(title, edges, shown, reference))
+        wholes = {key: run.ensemble(self._within) for key, run in self.runs.items() if run.nit}
+        if self.ensemble:
+            wholes = {_REFERENCE: self.ensemble, **wholes}
+        counts = {key: _of_one_quantity(e, self._quantity.value) for key, e in wholes.items()}
         distances = {}
-        if reference:
+        if reference := counts.get(_REFERENCE):
             distances = {key: e.distance(reference, 0) for key, e in counts.items() if e}
-        self._say(reference, counts, distances)
+            del distances[_REFERENCE]
+        for plot, chart in zip(self._plots, self._charts(counts, distances), strict=True):
+            plot.show(chart)
+        self._say(counts, distances)
+        rows = [self._row(key, wholes[key], counts[key], distances.get(key)) for key in counts]
+        columns = zip(("Method", "5 to 95%", "KS", "All"), zip(*rows, strict=True), strict=False)
+        self._table.value = html_table(dict(columns)) if rows else ""
         self.player.report(*self._progress)
         if self._script.layout.display is None:
             self._script.value = f"<pre>{escape(self.script())}</pre>"
@@ -228,55 +234,61 @@ class ComparisonPanel(Panel):
         limits = Chart("", axis, axis, [charts.Points(ends, 0)]).limits()[0]
         return (np.geomspace if quantity.log else np.linspace)(*limits, _BINS + 1)
 
-    def _chart(
-        self, title: str, edges: Array, counts: dict[str, Ensemble], reference: Ensemble | None
-    ) -> Chart:
+    def _charts(self, counts: dict[str, Ensemble], distances: dict[str, float]) -> Iterator[Chart]:
+        """The two figures, on the same axes."""
         quantity = self.problem.quantities[self._quantity.value]
-        layers: list[Layer] = []
-        if reference:
-            shares = 100 * reference.histogram(0, edges)[0]
-            layers.append(charts.bars(edges, shares, charts.CALIBRATED, "calibrated", 0.45))
+        edges = self._edges(list(counts.values()))
         centres = np.sqrt(edges[1:] * edges[:-1]) if quantity.log else (edges[1:] + edges[:-1]) / 2
-        for name, count in counts.items():
-            method = name.split()[0]
-            shares = 100 * count.histogram(0, edges)[0]
-            look = {"width": 2.5, "dashed": method in _RIVALS}
-            layers.append(Line(centres, shares, _COLOURS[method], method, **look))  # type: ignore[arg-type]
-        top = 10 * math.ceil(max([1, *(np.max(layer.y) for layer in layers)]) / 9.8)  # type: ignore[union-attr]
+        shares = {key: 100 * count.histogram(0, edges)[0] for key, count in counts.items() if count}
+        tallest = max([1.0, *(heights.max() for heights in shares.values())])
         x_axis = Axis(quantity.title, quantity.log, (edges[0], edges[-1]))
-        return Chart(title, x_axis, Axis("Share of models (%)", limits=(0, top)), layers)
+        y_axis = Axis("Share of models (%)", limits=(0, 10 * math.ceil(tallest / 9.8)))
+        for title, methods in _FIGURES.items():
+            layers: list[Layer] = []
+            if _REFERENCE in shares:
+                layers.append(
+                    charts.bars(edges, shares[_REFERENCE], charts.CALIBRATED, "calibrated")
+                )
+            for key in (method for method in methods if method in shares):
+                name = key.removesuffix(" cloud")
+                label = f"{name} {distances[key]:.2f}" if key in distances else name
+                rival = name in _RIVALS
+                layers.append(
+                    Line(centres, shares[key], _COLOURS[name], label, width=2.5, dashed=rival)
+                )
+            yield Chart(title, x_axis, y_axis, layers)
 
-    def _say(
-        self, reference: Ensemble | None, counts: dict[str, Ensemble], distances: dict[str, float]
-    ) -> None:
+    def _row(
+        self, name: str, whole: Ensemble, count: Ensemble, distance: float | None
+    ) -> list[str]:
+        if not count:
+            return [name, "no models", "", ""]
+        span = interval(*count.interval(0.9, 0)).removeprefix("between ").replace("and", "to")
+        if distance is None or self.ensemble is None:
+            return [name, span, "", ""]
+        free = np.flatnonzero(self.problem.space.free)[:_MOST_AVERAGED].tolist()
+        mean = np.mean([whole.distance(self.ensemble, index) for index in free] or 0)
+        return [name, span, f"{distance:.2f}", f"{mean:.2f}"]
+
+    def _say(self, counts: dict[str, Ensemble], distances: dict[str, float]) -> None:
         quantity = self.problem.quantities[self._quantity.value]
-        rows = {"Calibrated sample": reference} if reference else {}
-        rows |= counts
-        ranges = np.array(
-            [e.percentiles([5, 50, 95], 0) if e else [np.nan] * 3 for e in rows.values()]
-        )
-        table: dict[str, Any] = {
-            "Method": list(rows),
-            "Models counted": list(map(len, rows.values())),
-        }
-        table |= dict(zip(("5%", "Median", "95%"), ranges.reshape(-1, 3).T, strict=True))
-        table["Distance"] = [f"{distances[key]:.2f}" if key in distances else "" for key in rows]
-        self._table.value = html_table(table, digits=3) if rows else ""
-
-        if reference and distances:
-            nearest, farthest = (pick(distances, key=distances.__getitem__) for pick in (min, max))
-            span = interval(*reference.interval(0.9, 0), quantity.unit)
-            self._verdict.say(f"{quantity.label} lies {span} (5 to 95%, calibrated sample).")
-            span = interval(*counts[farthest].interval(0.9, 0), quantity.unit)
-            self._note.say(
-                f"{nearest} comes nearest, at a distance of {rounded(distances[nearest], 2)}. "
-                f"{farthest} is farthest, at {rounded(distances[farthest], 2)}: it says {span}.",
-                *self._troubles,
-            )
-        else:
+        if not distances:
             within = self.problem.misfit_text(self._within)
             self._verdict.say(f"{self.problem.title}: how are the models within {within} spread?")
-            self._note.say(*self._troubles or ["The calibrated sample comes at the end of a run."])
+            waiting = "Run adds the other methods, and then the calibrated sample."
+            ended = "No method counted a model that has this quantity; raise the tolerance."
+            self._note.say(*self._troubles or [ended if self.ensemble else waiting])
+            return
+        nearest, farthest = (pick(distances, key=distances.__getitem__) for pick in (min, max))
+        right, wrong = (
+            interval(*counts[key].interval(0.9, 0), quantity.unit) for key in (_REFERENCE, farthest)
+        )
+        self._verdict.say(f"{quantity.label} lies {right} (5 to 95%, calibrated sample).")
+        self._note.say(
+            f"{nearest} comes nearest, at a distance of {distances[nearest]:.2f}. {farthest} is "
+            f"farthest, at {distances[farthest]:.2f}: it says {wrong}.",
+            *self._troubles,
+        )
 
     def _show_script(self) -> None:
         c.set_visible(self._script, self._script.layout.display is not None)

@@ -9,6 +9,7 @@ import ipywidgets as w
 import numpy as np
 
 from psolab import charts
+from psolab.arrays import Array
 from psolab.charts import Points
 from psolab.files.script import call_text, problem_lines
 from psolab.inverse.comparators import METHODS, prepare_method
@@ -100,7 +101,7 @@ class BananaPanel(Panel):
         else:
             search |= {"particles": values["particles"], "iterations": values["iterations"]}
             if self.run and self.run.nit:
-                search |= {**self.run.call, "iterations": self.run.nit, "tolerance": self._within}
+                search |= {"iterations": self.run.nit, "burn_in": self.run.search.burn_in}
             if values["method"] in METHODS:
                 call = call_text(
                     "psolab.run_method", search | {"method": values["method"]}, "plane"
@@ -235,11 +236,16 @@ class BananaPanel(Panel):
         self.player.reset()
 
     def _change_tolerance(self) -> None:
-        self.player.reset() if self._values["method"] in _AIMED else self._draw()
+        if self._values["method"] in _AIMED:
+            self.player.reset()
+        else:
+            self._draw()
 
     def _dragged(self) -> None:
-        same = np.array_equal(self._landscape.places["reference"], self.problem.reference)
-        self._draw() if same else self._pose()
+        if np.array_equal(self._landscape.places["reference"], self.problem.reference):
+            self._draw()
+        else:
+            self._pose()
 
     def _take_typed(self) -> None:
         places = self._landscape.places
@@ -290,8 +296,8 @@ class BananaPanel(Panel):
         counted, flying = [], []
         whole = self._subject.ensemble
         if whole and self._values["vary"] and plane.full.space.dimension > 2:
-            within = f" within {plane.misfit_text(whole.tolerance)}" if whole.tolerance else ""
-            label = f"all free: {whole.label}{within}"
+            within = f", {plane.misfit_text(whole.tolerance)}" if whole.tolerance else ""
+            label = f"all free ({whole.label.split()[0]}{within})"
             colour = charts.CALIBRATED if whole.calibrated else charts.SERIES[6]
             counted.append((views.projected(whole, plane, label), colour))
         if count:
@@ -325,5 +331,5 @@ class BananaPanel(Panel):
         self._draw()
 
 
-def _few_digits(values: np.ndarray) -> list[float]:
+def _few_digits(values: Array) -> list[float]:
     return [float(f"{value:.5g}") for value in values]

@@ -42,7 +42,7 @@ def preset(name: str) -> Subject:
     if name == "thin layer":
         indices = pair_of_indices(problem, ("rho2", "h2"))
         return Subject(problem, indices, problem.truth, tolerance=0.04, noise=0.03)
-    points = {"model": (23, 0.082), "start": (42, 0.19), "reference": (15, 0.06)}
+    points = {"model": (21.5, 0.087), "start": (36, 0.2), "reference": (15, 0.06)}
     places = {name: np.array(point, float) for name, point in points.items()}
     return Subject(problem, [0, 1], problem.truth, tolerance=0.09, noise=0.05, places=places)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from psolab import charts
 from psolab.arrays import Array
-from psolab.charts import Axis, Chart, Layer, Line, Points, Raster
+from psolab.charts import Area, Axis, Chart, Layer, Line, Points, Raster
 from psolab.inverse.ensemble import Ensemble
 from psolab.inverse.linearise import Linearised
 from psolab.inverse.quantity import interval
@@ -41,7 +41,7 @@ def terrain(plane: Slice, grid: Grid, misfits: Array, tolerance: float) -> list[
     shades = Raster(
         factor * heights,
         (*plane.bounds[0], *plane.bounds[1]),
-        "misfit (%)" if plane.in_percent else "misfit",
+        "in %" if plane.in_percent else "RMS",
         colours=_SHADES,
         limits=(0, factor * tolerance * _HIGHEST_SHADE),
         smooth=True,
@@ -100,7 +100,7 @@ def marginal_chart(
 ) -> Chart:
     x_axis = axis(plane, index)
     edges = (np.geomspace if x_axis.log else np.linspace)(*plane.bounds[index], bins + 1)
-    layers: list[charts.Shape] = [
+    layers: list[Area | Line] = [
         charts.bars(edges, 100 * ensemble.histogram(index, edges)[0], colour)
         for ensemble, colour in counted
     ]
@@ -110,7 +110,7 @@ def marginal_chart(
         layers.append(Line(steps.x, steps.y, EXACT, label))
     tallest = max([5.0, *(np.max(layer.y) for layer in layers)])
     y_axis = Axis("Share (%)", limits=(0, 5 * np.ceil(tallest * 1.02 / 5)))
-    return Chart("Marginal", x_axis, y_axis, layers)  # type: ignore[arg-type]
+    return Chart("Marginal", x_axis, y_axis, layers)
 
 
 def region_sentence(plane: Slice, exact: Ensemble, least_misfit: float) -> str:
@@ -120,9 +120,11 @@ def region_sentence(plane: Slice, exact: Ensemble, least_misfit: float) -> str:
         least = plane.misfit_text(least_misfit)
         return f"No model on this map fits within {within}: the best has {least}."
     ranges = [
-        f"{plane.label(i)} lies {interval(*exact.interval(0.9, i), plane.units[i])}" for i in (0, 1)
+        f"{_in_a_sentence(plane, i)} lies {interval(*exact.interval(0.9, i), plane.units[i])}"
+        for i in (0, 1)
     ]
-    return f"Within {within}, {ranges[0]}, and {ranges[1]} (5 to 95%)."
+    held = ", the others held" * (plane.full.space.dimension > 2)
+    return f"Within {within}, {ranges[0]}, and {ranges[1]} (5 to 95%{held})."
 
 
 def linear_sentence(fits: Array, seems_to_fit: Array) -> str:
@@ -142,6 +144,13 @@ def count_sentence(plane: Slice, count: Ensemble, exact: Ensemble) -> str:
     first, second = (count.distance(exact, index) for index in (0, 1))
     ranges = interval(*count.interval(0.9, 0), plane.units[0])
     return (
-        f"The {count.label} puts {plane.label(0)} {ranges}. Its distances (KS) from the exact "
-        f"marginals are {first:.2f} and {second:.2f}."
+        f"The {count.label} puts {_in_a_sentence(plane, 0)} {ranges}. "
+        f"Its distances (KS) from the exact marginals are {first:.2f} and {second:.2f}."
     )
+
+
+def _in_a_sentence(plane: Slice, index: int) -> str:
+    """A phrase loses its capital; a symbol stays as it is."""
+    label = plane.label(index)
+    first_word, _, rest = label.partition(" ")
+    return f"the {label[0].lower()}{label[1:]}" if rest and first_word.istitle() else label
