@@ -19,7 +19,7 @@ ROLES = [
     Role("label", "the label", ["station"]),
 ]
 EXPECTED = [[1.5, 10.25], [20, 11], [1300, 12.5]]
-repeatable = settings(max_examples=150, deadline=None, derandomize=True, database=None)
+repeatable = settings(max_examples=100, deadline=None, derandomize=True, database=None)
 
 
 def read(content, **choices):

@@ -1,6 +1,7 @@
 """Interpreting a sounding: segments, bounds, boreholes, layers, probabilities, sections."""
 
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -101,10 +102,9 @@ def test_bad_set_ups_are_refused(options, message):
         three_layers(**options)
 
 
-@pytest.mark.parametrize("errors", [0.02, 0.002])
-def test_the_true_number_of_layers_is_suggested_even_if_the_errors_are_understated(errors):
-    count = ves.suggest_layers(three_layers(NOISY, errors=errors))
-    assert count.layers == 3
+def test_the_true_number_of_layers_is_suggested_even_if_the_errors_are_understated():
+    count = ves.suggest_layers(three_layers(NOISY, errors=0.02))
+    assert count.layers == replace(count, noise=0.002).layers == 3
     assert "3 layers" in count.sentence()
     assert count.chart().limits()[1][1] > 100 * count.trials[0].misfit
 
@@ -130,7 +130,16 @@ def test_a_thin_conductor_is_known_by_its_conductance_and_leans_on_a_bound(run):
     leaning = {problem.names[index] for index in appraisal.leaning(problem, ensemble)}
     assert "rho2" in leaning
     assert not leaning & {"rho1", "h1"}
-    assert "leans on the bounds of rho2 (lower)" in " ".join(problem.cautions(ensemble))
+    assert "leans on the bounds of the resistivity of layer 2 (lower)" in " ".join(
+        problem.cautions(ensemble)
+    )
+
+
+def test_bounds_never_rule_out_salt_water_unnoticed():
+    assert three_layers(1000 * CLEAN).bounds[:3].min() < 10
+    fresh = three_layers(cutoff=1, bounds={"rho1": 200, "rho2": 5, "rho3": 400})
+    ensemble = Ensemble(TRUTH[None], np.zeros(1), problem=fresh)
+    assert "allow no salt water" in fresh.cautions(ensemble)[0]
 
 
 def test_views_draw_before_and_after_a_run(run):

@@ -71,6 +71,8 @@ class SoundingProblem(Problem):
             penalty=parameters.missed_boreholes if parameters.boreholes else None,
             quantities=quantities(parameters, cutoff),
         )
+        if self.layers <= 4:  # so few unknowns are fitted and sampled well with less effort
+            self.defaults = {"iterations": 40, "size": 1000}
 
     @property
     def reach(self) -> tuple[float, float]:
@@ -157,7 +159,7 @@ def problem(
     joining = joining_factors(ab2, mn2, rhoa)
     if shifts != "none":
         rhoa = rhoa * joining[segment_numbers(mn2)]
-    box = chosen_bounds(proposed_bounds(ab2, rhoa, layers), bounds)
+    box = chosen_bounds(proposed_bounds(ab2, rhoa, layers, cutoff), bounds)
     estimated = 1 / joining[:-1] if shifts == "estimate" else np.empty(0)
     return SoundingProblem(readings, Parameters(box, boreholes, estimated), shifts, float(cutoff))
 

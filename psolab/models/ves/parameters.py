@@ -76,9 +76,12 @@ def layer_names(layers: int) -> list[str]:
     return [f"rho{i + 1}" for i in range(layers)] + [f"h{i}" for i in range(1, layers)]
 
 
-def proposed_bounds(ab2: Array, rhoa: Array, layers: int) -> Array:
-    """True resistivities reach well beyond the apparent ones; depths stay within the spread."""
-    resistivity = (rhoa.min() / 20, rhoa.max() * 20)
+def proposed_bounds(ab2: Array, rhoa: Array, layers: int, cutoff: float) -> Array:
+    """True resistivities reach well beyond the apparent ones; depths stay within the spread.
+
+    The bounds always allow salt water, so that only the data can rule it out.
+    """
+    resistivity = (min(rhoa.min() / 20, cutoff / 2), rhoa.max() * 20)
     thickness = (ab2.min() / 5, ab2.max() / 2)
     return np.array([resistivity] * layers + [thickness] * (layers - 1))
 

@@ -58,6 +58,7 @@ class Section:
             "Sounding": np.array(list(self.runs)),
             "Layers": np.array([problem.layers for problem, _ in self._results]),
             "Misfit (%)": np.array([100 * run.fun for run in self.runs.values()]),
+            "Top of the last layer (m)": np.array([_last_top(*result) for result in self._results]),
             "Salt water (% of models)": 100 * chance,
             "Its top, 5% (m)": depths[:, 0],
             "Median (m)": depths[:, 1],
@@ -82,3 +83,7 @@ class Section:
             Line(np.column_stack([places, places]), depths[:, ::2], charts.BEST, label, width=3),
             Points(places, depths[:, 1], charts.BEST, marker="diamond", size=11),
         ]
+
+
+def _last_top(problem: SoundingProblem, ensemble: Ensemble) -> float:
+    return float(ensemble.median(f"depth{problem.layers - 1}")) if problem.layers > 1 else 0.0

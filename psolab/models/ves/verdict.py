@@ -65,12 +65,12 @@ def cautions(problem: SoundingProblem, ensemble: Ensemble) -> list[str]:
             f"{problem.data.size} readings cannot settle {problem.space.dimension} unknowns; "
             "use fewer layers."
         )
-    leaning = appraisal.leaning(problem, ensemble)
-    if leaning:
-        named = [f"{problem.names[i]} ({' and '.join(sides)})" for i, sides in leaning.items()]
+    if problem.bounds[: problem.layers].min() >= problem.cutoff:
+        found.append("The bounds allow no salt water, so its absence is assumed and not found.")
+    if leaning := _leaning(problem, ensemble):
         found.append(
-            f"The answer leans on the bounds of {', '.join(named)}: there the bounds end the "
-            "range, not the data. Widen them unless you know them to be true."
+            f"The answer leans on the bounds of {leaning}. There the bounds end the range, not "
+            "the data: widen them unless you know them to be true."
         )
     return found
 
@@ -84,6 +84,16 @@ def jump_notes(problem: SoundingProblem) -> list[str]:
         f"The curve jumps where MN changes ({'; '.join(large)}), by more than flat layers "
         "usually explain. Apply or estimate segment shifts."
     ]
+
+
+def _leaning(problem: SoundingProblem, ensemble: Ensemble) -> str:
+    """As in "the thickness of layer 2 (lower), 3 (upper)"."""
+    groups: dict[str, list[str]] = {}
+    for parameter, sides in appraisal.leaning(problem, ensemble).items():
+        what, number = problem.label(parameter).rsplit(" ", 1)
+        groups.setdefault(what, []).append(f"{number} ({sides[0] if len(sides) == 1 else 'both'})")
+    parts = [f"the {what[0].lower()}{what[1:]} {', '.join(each)}" for what, each in groups.items()]
+    return " and ".join(parts)
 
 
 def _last_layer(problem: SoundingProblem, ensemble: Ensemble) -> str:

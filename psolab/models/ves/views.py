@@ -50,7 +50,7 @@ def sounding_chart(problem: SoundingProblem, findings: Findings) -> Chart:
         layers.append(Points(x, y, charts.DATA, label, key=key, marker=marker, size=8))
     if problem.shifts == "none":
         layers += _jump_marks(problem, shown.max() * 1.25)
-    y_axis = Axis("Apparent resistivity (ohm-m)", True, (shown.min() / 1.5, shown.max() * 1.7))
+    y_axis = Axis("Apparent ρ (ohm-m)", True, (shown.min() / 1.5, shown.max() * 1.7))
     return Chart("Data and fit", Axis("AB/2 (m)", log=True), y_axis, layers)
 
 

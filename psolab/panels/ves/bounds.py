@@ -36,7 +36,7 @@ class BoundsTable(w.VBox):
         self._headings = [w.HTML(f"<b>{text}</b>") for text in ("Layer", *_COLUMNS.values())]
         self._rows: list[list[w.Widget]] = []
         self._grid = c.grid([])
-        self._grid.layout.grid_template_columns = "60px repeat(3, minmax(0, 220px))"
+        self._grid.layout.grid_template_columns = "60px repeat(3, minmax(0, 250px))"
         clear = panel.button("Clear the table", "Propose every bound again", lambda: on_change({}))
         super().__init__([c.Words("note", _HELP), self._grid, w.HBox([clear])])
 
@@ -74,7 +74,7 @@ class BoundsTable(w.VBox):
             ends = [to_number(part) for part in _BETWEEN.split(text)]
             if len(ends) > 2 or not all(end > 0 for end in ends):
                 raise ValueError(
-                    f"{shorten(text)} was not taken: type one positive number, or two as in 5 to 50."
+                    f"{shorten(text)} was not taken: type a positive number or two, as in 5 to 50."
                 )
             ranges[name] = [min(ends), max(ends)]
         self._on_change(ranges)

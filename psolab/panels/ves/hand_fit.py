@@ -28,8 +28,8 @@ class HandFit(w.VBox):
         self._problem: SoundingProblem
         self._findings = Findings()
         self.resistivities, self.depths = np.empty(0), np.empty(0)
-        self.data_plot = Plot("hand-curve", height="tall")
-        self._model_plot = Plot("hand-model", height="tall")
+        self.data_plot = Plot("hand-curve", height="medium")
+        self._model_plot = Plot("hand-model", height="medium")
         move, drag = panel.guard(self.move_resistivity), panel.guard(self.move_boundary)
         self._sideways = Handles(self._model_plot, move, only="x")
         self._upright = Handles(self._model_plot, drag, only="y", marker="square", size=14)
@@ -80,7 +80,11 @@ class HandFit(w.VBox):
 
     def _model(self) -> Array:
         thicknesses = np.maximum(np.diff(self.depths, prepend=0), 0)
-        return self._problem.parameters.from_layered(np.append(self.resistivities, thicknesses))
+        layered = np.append(self.resistivities, thicknesses)
+        model = self._problem.parameters.from_layered(layered)
+        if self._findings.best is not None:  # its estimated shifts, if there are any
+            model[len(layered) :] = self._findings.best[len(layered) :]
+        return model
 
     def _take_best(self) -> None:
         assert self._findings.best is not None

@@ -51,7 +51,7 @@ class SectionPage(w.VBox):
 
     def __init__(self, panel: Panel) -> None:
         self.section: Section | None = None
-        self._note, self._plot = c.Words("note"), Plot("section")
+        self._note, self._plot = c.Words("note"), Plot("section", height="medium")
         self._table = w.HTML().add_class("psolab-scroll")
         downloads = [
             Download("Section report", "One HTML page on all soundings", self._report, panel.guard),

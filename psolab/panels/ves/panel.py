@@ -10,6 +10,7 @@ import ipywidgets as w
 from psolab.files import soundings
 from psolab.files.soundings.flags import DEFAULT_ERROR
 from psolab.files.source import Source
+from psolab.inverse.ensemble import Ensemble
 from psolab.inverse.problem import Problem
 from psolab.inverse.quantity import rounded
 from psolab.inverse.run import Run
@@ -19,6 +20,7 @@ from psolab.models.ves import verdict, views
 from psolab.models.ves.inversion import SoundingProblem
 from psolab.models.ves.layer_count import MOST_TRIED, LayerCount, count_layers
 from psolab.models.ves.parameters import MOST_LAYERS
+from psolab.models.ves.quantities import SALT_WATER
 from psolab.panels.inversion import InversionPanel
 from psolab.panels.inversion.intake import Choices
 from psolab.panels.kit import controls as c
@@ -65,6 +67,8 @@ class VesPanel(InversionPanel):
         self._current = 0
         self._runs: dict[Setup, Run] = {}  # of the section
         self._count: LayerCount | None = None
+        self._judged: Run | None = None  # the last run for which a histogram was chosen
+        self._stand_in = SALT_WATER
 
         self._sounding = c.choice("Sounding", "Which of the file's soundings to show", ())
         self._layers = c.number("Layers", "Their number, the last included", 6, 1, MOST_LAYERS)
@@ -150,6 +154,20 @@ class VesPanel(InversionPanel):
     def _drawn(self) -> None:
         if self.run is None:
             self._cautions.say(*verdict.jump_notes(self.problem))
+        sample = self.findings().calibrated
+        if sample and self.run is not self._judged:
+            self._judged = self.run
+            self._choose_histogram(sample)
+
+    def _choose_histogram(self, sample: Ensemble) -> None:
+        """With next to no salt water to count, count the depth of the last layer instead."""
+        last = f"depth{self.problem.layers - 1}" if self.problem.layers > 1 else "rho1"
+        wanted = last if sample.share_absent(SALT_WATER) > 0.95 else SALT_WATER
+        if self.quantity.value in (SALT_WATER, self._stand_in) and self.quantity.value != wanted:
+            self._stand_in = wanted
+            with self.quietly():
+                self.quantity.value = wanted
+            self.pages.draw()
 
     def _start_with(self, setups: list[Setup]) -> None:
         self._setups, self._current, self._runs, self._count = setups, 0, {}, None
@@ -224,7 +242,9 @@ class VesPanel(InversionPanel):
         setup = self._setups[self._sounding.value]
         run = self._runs.get(setup)
         problem = run.problem if run else setup.problem()
-        self._current, self._count, self.reading = self._sounding.value, None, setup.sounding
+        if self._sounding.value != self._current:
+            self._count = None
+        self._current, self.reading = self._sounding.value, setup.sounding
         self.use(problem, run)
 
     def _suggest(self) -> None:

@@ -1,0 +1,46 @@
+"""A field sheet, from upload to answer, as someone who writes no code would do it."""
+
+import numpy as np
+from hosts import drag, paths, press, upload, wait_for
+from playwright.sync_api import expect
+
+from psolab.models import ves
+
+AB2 = np.geomspace(1.5, 100, 12).round(1)
+
+
+def test_a_sheet_is_mapped_cleaned_run_and_fitted_by_hand(open_panel, tmp_path):
+    rhoa = ves.Forward(AB2)([120, 3], [12])
+    rhoa[3] *= 4
+    rows = [f"{x};{y:.2f}".replace(".", ",") for x, y in zip(AB2, rhoa, strict=True)]
+    sheet = tmp_path / "pozo.csv"
+    sheet.write_text("\n".join(["Línea 1", "ala;lectura", *rows]), encoding="cp1252")
+
+    panel = open_panel("VES")
+    verdict = panel.locator(".psolab-summary .psolab-verdict")
+    upload(panel, "Upload data", sheet)
+    expect(panel.locator(".psolab-error")).to_contain_text("pozo.csv, row 2")
+    panel.get_by_label("AB/2", exact=True).select_option(label="1: ala")
+    press(panel, "Read with these columns")
+    expect(verdict).to_contain_text("12 data")
+
+    press(panel, "Results")
+    readings = panel.locator(".data-view .object_grp path:visible")
+    expect(readings).to_have_count(12)
+    readings.nth(3).click()
+    expect(verdict).to_contain_text("11 data")
+    panel.get_by_label("Layers", exact=True).fill("2")
+    panel.page.keyboard.press("Enter")
+    expect(verdict).to_contain_text("3 unknowns")
+    press(panel, "Run")
+    expect(verdict).to_contain_text("median 12 m")
+
+    press(panel, "Fit by hand")
+    misfit, curve = panel.get_by_text("Misfit by hand"), panel.locator(".hand-curve")
+    handles = panel.locator(".hand-model .object_grp path:visible")
+    expect(handles).to_have_count(3)
+    handles.last.hover()
+    before, said = wait_for(lambda: paths(curve)), misfit.inner_text()
+    drag(handles.last, 0, 30)
+    expect(misfit).not_to_have_text(said)
+    wait_for(lambda: paths(curve) != before)
