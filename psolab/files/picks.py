@@ -14,7 +14,7 @@ from psolab.files.source import SourceLike, shorten
 from psolab.files.table import Table, read_table
 from psolab.inverse.problem import Problem
 from psolab.models import vti
-from psolab.models.vti.bounds import hyperbola
+from psolab.models.vti.estimates import hyperbola
 from psolab.models.vti.inversion import MOST_REFLECTORS
 
 __all__ = ["Picks", "read"]

@@ -166,6 +166,10 @@ class Reduced(Problem):
     def describe_best(self, model: Array) -> tuple[str, list[str]]:
         return self.full.describe_best(self.expand(model))
 
+    def true_value(self, name: str) -> float:
+        """Of the truth itself, and not of its projection on the basis."""
+        return (self.full if name in self.full.derived else super()).true_value(name)
+
     def assumptions(self) -> list[str]:
         share = self.basis.explained[self.terms - 1]
         kept = f"only {self.terms} patterns vary, with {share:.0%} of the basis's variance"

@@ -51,7 +51,7 @@ class VtiPanel(InversionPanel):
         self._spread = c.slider("Spread (m)", tip, 720.0, 100.0, 4000.0, 5.0)
         tip = "The standard deviation of the noise added to each pick"
         self._noise = c.slider("Noise (ms)", tip, 1e3 * NOISE, 0.0, 10.0, 0.1)
-        tip = "The standard deviation of a pick; 0 takes the file's, or else the fit's scatter"
+        tip = "The standard deviation of a pick; 0 takes the file's, or else the picks' scatter"
         self._pick_error = c.number("Pick error (ms)", tip, 0.0, 0.0, 1000.0, 0.5)
         tip = "Picks beyond this offset are left out; 0 keeps them all"
         self._max_offset = c.number("Mute beyond (m)", tip, 0.0, 0.0, 1e6, 100.0)

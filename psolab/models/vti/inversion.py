@@ -1,7 +1,8 @@
 """From picked reflection times to each layer's thickness, velocity and η."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +15,7 @@ from psolab.inverse.quantity import Quantity, interval, rounded
 from psolab.inverse.recipe import rebuildable
 from psolab.inverse.views import Findings
 from psolab.models.vti import views
-from psolab.models.vti.bounds import layer_bounds
+from psolab.models.vti.estimates import layer_bounds, scatter
 from psolab.models.vti.forward import PickTimes, split
 
 LEAST_ERROR = 0.001  # s, for picks whose error is not known
@@ -28,6 +29,14 @@ class PicksProblem(Problem):
 
     title = "Reflection times"
     unimodal = True
+    # The models that fit lie in a thin valley, which an exploring swarm would only hover over.
+    defaults: Mapping[str, Any] = {
+        "ranges": "posterior",
+        "member": "GPSO",
+        "cloud": "settling",
+        "on_collapse": "continue",
+        "iterations": 400,
+    }
 
     def __init__(
         self,
@@ -37,19 +46,18 @@ class PicksProblem(Problem):
         errors: ArrayLike | None,
         truth: ArrayLike | None,
     ) -> None:
-        self.offsets, self.reflectors, self.interval = (
-            picks.offsets,
-            picks.reflectors,
-            picks.interval,
-        )
+        self.offsets, self.reflectors = picks.offsets, picks.reflectors
+        self.interval = picks.interval
         self.count = len(bounds) // 3
         self.errors_known = errors is not None
+        if errors is None:
+            errors = max(scatter(self.offsets, times, self.reflectors), LEAST_ERROR)
         layers = range(1, self.count + 1)
         super().__init__(
             picks,
             times,
             bounds,
-            errors=LEAST_ERROR if errors is None else errors,
+            errors=errors,
             names=[f"{name}{layer}" for layer in layers for name, _, _ in _PARAMETERS],
             units=[unit for _, _, unit in _PARAMETERS] * self.count,
             batch=True,
@@ -60,8 +68,6 @@ class PicksProblem(Problem):
             },
             truth=truth,
         )
-        # A tolerance grows with the scatter that the best fit leaves, so it suits unknown errors.
-        self.defaults = {"ranges": "posterior" if self.errors_known else "tolerance"}
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
@@ -105,8 +111,13 @@ class PicksProblem(Problem):
 
     def assumptions(self) -> list[str]:
         etas = "each η is its layer's own" if self.interval else "each η holds for the whole path"
-        errors = [] if self.errors_known else [f"no pick is better than {1e3 * LEAST_ERROR:g} ms"]
-        return ["flat layers", "δ = 0, so that the moveout velocity gives depth", etas, *errors]
+        assumed = ["flat layers", "δ = 0, so that the moveout velocity gives depth", etas]
+        if not self.errors_known and self.errors is not None:
+            source = (
+                "their scatter" if self.errors[0] > LEAST_ERROR else "the least that is assumed"
+            )
+            assumed.append(f"picks good to {rounded(1e3 * self.errors[0], 2)} ms, {source}")
+        return assumed
 
     def cautions(self, ensemble: Ensemble) -> list[str]:
         cautions = []
@@ -118,14 +129,14 @@ class PicksProblem(Problem):
                 f"{self.count}, so its η is poorly resolved; about twice the depth is needed."
             )
         if pressed := self._pressed(ensemble):
-            cautions.append(f"The bounds, not the picks, limit {', '.join(pressed)}.")
+            cautions.append(f"Limited by the bounds and not by the picks: {', '.join(pressed)}.")
         return cautions
 
     def _pressed(self, ensemble: Ensemble) -> list[str]:
         """The parameters whose 5 to 95% range ends close to a bound, for its own width."""
         low, high = ensemble.interval(0.9)
         gap = np.minimum(low - self.space.low, self.space.high - high)
-        return [self.names[i] for i in np.flatnonzero(gap < 0.1 * (high - low))]
+        return [self.label(i) for i in np.flatnonzero(gap < 0.1 * (high - low)).tolist()]
 
 
 @rebuildable
@@ -148,7 +159,8 @@ def problem(
 
     `times` is (n_reflectors, n_offsets), top down, with NaN for a gap; or there is one entry for
     each pick, and `reflectors` numbers them from 1 at the top. `errors` in s are one number or
-    are shaped like `times`. Picks beyond `max_offset` are left out. `thickness`, `velocity` and
+    are shaped like `times`; by default they are the picks' scatter, and at least 1 ms.
+    Picks beyond `max_offset` are left out. `thickness`, `velocity` and
     `eta` are bounds: one (low, high), or one for each layer. For `interval` see `Forward`.
     """
     x, t, number, kept = _picks(offsets, times, reflectors)

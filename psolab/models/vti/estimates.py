@@ -1,11 +1,11 @@
-"""Bounds on the layers: given, or proposed from a hyperbola through each reflector's picks."""
+"""First estimates from each reflector's picks alone: their scatter, and bounds on the layers."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from psolab.arrays import Array
 from psolab.inverse.quantity import rounded
-from psolab.models.vti.forward import LEAST_ETA
+from psolab.models.vti.forward import LEAST_ETA, moveout
 
 ETA_RANGE = (-0.2, 1.2)
 _ANY_ROCK = (300.0, 7000.0)  # m/s, for picks that show no moveout
@@ -20,6 +20,25 @@ def hyperbola(offsets: Array, times: Array) -> tuple[float, float]:
     if slope <= 0 or intercept <= 0:
         return float(times.min()), float("nan")
     return float(intercept**0.5), float(slope**-0.5)
+
+
+def scatter(offsets: Array, times: Array, reflectors: Array) -> float:
+    """The standard deviation of the picks about each reflector's own best curve; 0 if too few."""
+    from scipy.optimize import least_squares
+
+    def residuals(curve: Array, x: Array, t: Array) -> Array:
+        return moveout(x, curve[0], curve[1] ** 2, curve[2]) - t
+
+    squares, freedom = 0.0, 0
+    for reflector in np.unique(reflectors):
+        picks = offsets[reflectors == reflector], times[reflectors == reflector]
+        if len(picks[0]) > 3:
+            t0, velocity = hyperbola(*picks)
+            start = [t0, _ANY_ROCK[1] if np.isnan(velocity) else velocity, 0.0]
+            limits = [0, 0, ETA_RANGE[0]], [np.inf, np.inf, ETA_RANGE[1]]
+            fit = least_squares(residuals, start, bounds=limits, x_scale="jac", args=picks)
+            squares, freedom = squares + 2 * fit.cost, freedom + len(picks[0]) - 3
+    return float(np.sqrt(squares / max(freedom, 1)))
 
 
 def layer_bounds(

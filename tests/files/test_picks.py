@@ -1,0 +1,106 @@
+import json
+
+import numpy as np
+import pytest
+
+from psolab.cli import main
+from psolab.files.picks import read
+from psolab.files.source import ColumnsError, ReadError, Source
+from psolab.models import vti
+
+X = np.arange(100.0, 1300, 100)
+TIMES = vti.Forward(X)([300, 400], [1500, 2400], [0, 0.15]).round(5)
+
+
+def table(header, rows, separator=","):
+    lines = [separator.join(c if isinstance(c, str) else f"{c:.8g}" for c in row) for row in rows]
+    return Source("picks.csv", "\n".join([header, *lines]).strip().encode())
+
+
+def by_column(header, scale=1):
+    return table(header, zip(X, *(scale * TIMES), strict=True))
+
+
+def by_row(header, names=(1, 2), scale=1):
+    pairs = zip(names, TIMES, strict=True)
+    return table(
+        header, [(name, x, scale * t) for name, ts in pairs for x, t in zip(X, ts, strict=True)]
+    )
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        by_column("offset,t1,t2"),
+        by_column("Offset (m),Event 1 (ms),Event 2 (ms)", 1000),
+        by_column("offset_m,top_ms,base", 1000),
+        by_column("x,TWT,TWT", 1000),
+        by_column("Afastamento,Refletor 1,Refletor 2"),
+        by_column(""),
+        table(
+            "Receiver,Offset (km),deep,shallow", zip(range(12), X / 1e3, *TIMES[::-1], strict=True)
+        ),
+        by_row("reflector,offset,time"),
+        by_row("Horizon,Offset [m],TWT [ms]", ("Top chalk", "Base chalk"), 1000),
+        by_row("event,x,t", (7, 0), 1000),
+        by_row(""),
+    ],
+)
+def test_every_layout_gives_the_same_picks(source):
+    picks = read(source)
+    assert picks.offsets == pytest.approx(np.tile(X, 2))
+    assert picks.times == pytest.approx(TIMES.ravel())
+    assert picks.reflectors.tolist() == [1] * 12 + [2] * 12
+
+
+def test_gaps_leave_the_other_picks_of_their_row():
+    rows = [list(row) for row in zip(X, *TIMES, strict=True)]
+    rows[0][1], rows[3][2], rows[5][1], rows[7][2], rows[9][1] = "", "NaN", -999, "", "weak"
+    picks = read(table("offset,t1,t2", rows))
+    assert picks.times == pytest.approx(np.delete(TIMES.ravel(), [0, 5, 9, 15, 19]))
+    assert sum("as a gap" in remark for remark in picks.remarks) == 2
+
+
+def test_errors_follow_their_reflector_and_its_unit():
+    rows = [(x, 1e3 * a, 2, 1e3 * b, 4) for x, a, b in zip(X, *TIMES, strict=True)]
+    picks = read(table("offset,t1 (ms),t1 error,t2 (ms),t2 error", rows))
+    assert picks.errors == pytest.approx([0.002] * 12 + [0.004] * 12)
+    assert picks.problem().errors == pytest.approx(picks.errors)
+
+
+def test_an_unknown_reflector_column_is_asked_about_and_can_be_named():
+    source = table(
+        "offset,set,when", [(x, n + 1, t) for n in (0, 1) for x, t in zip(X, TIMES[n], strict=True)]
+    )
+    with pytest.raises(ColumnsError, match="may name the reflectors"):
+        read(source)
+    assert read(source, columns={"reflector": "set", "time": 3}).times == pytest.approx(
+        TIMES.ravel()
+    )
+
+
+def test_a_wrong_unit_is_noticed():
+    source = table("offset,t1,t2", zip(X / 1e3, *TIMES, strict=True))
+    with pytest.raises(ColumnsError, match="give the units"):
+        read(source)
+    assert read(source, units={"offset": "km"}).offsets[0] == pytest.approx(100)
+
+
+def test_a_stray_pick_is_pointed_out():
+    times = TIMES.copy()
+    times[1, 4] *= 1.3
+    remarks = read(table("offset,t1,t2", zip(X, *times, strict=True))).remarks
+    assert any(remark.startswith("Row 6") and "far from" in remark for remark in remarks)
+    times[1, 4] *= 1000
+    with pytest.raises(ReadError, match="row 6"):
+        read(table("offset,t1,t2", zip(X, *times, strict=True)))
+
+
+def test_the_command_line_inverts_picks(tmp_path, capsys):
+    path = tmp_path / "picks.csv"
+    path.write_bytes(by_column("offset,t1,t2", 1000).content)
+    flags = "--json --seed 0 --iterations 30 --size 300 --error 0.1 --eta 0,0.5"
+    assert not main(["invert", "vti", str(path), *flags.split()])
+    quantities = json.loads(capsys.readouterr().out)["quantities"]
+    assert quantities["depth2"]["p50"] == pytest.approx(700, abs=3)
+    assert quantities["eta2"]["p5"] < 0.15 < quantities["eta2"]["p95"]
