@@ -65,6 +65,7 @@ def test_each_layer_holds_its_value_at_the_right_place(name):
         (Particle("GPSO", 0.729, 2.0), "explores", "Explores"),
         (Particle("GPSO", 0.9, 3.5), "explores", "Explores wildly"),
         (Particle("GPSO", 0.2, 3.5), "explodes", "Unstable"),
+        (Particle("GPSO", -0.2, 1.7), "bursts", "Unstable on average"),
         (Particle("GPSO", 1.0, 1.0), "explodes", "Unstable"),
         (Particle("GPSO", 0.5, 0.0), "drifts", "Drifts"),
         (Particle("RR", 3.0, 4.5), "converges", "Converges path by path"),
@@ -151,7 +152,7 @@ def test_five_members_follow_the_layer_and_the_point():
         assert chart.layers[0].values[0, 0] == pytest.approx(radius)
 
 
-def test_a_measured_map_is_best_inside_the_border_and_is_kept():
+def test_a_measured_map_is_best_where_paths_converge_and_is_kept():
     panel = StabilityPanel(page="Measured map", function="Sphere", dimension=4)
     page = panel._page("Measured map")
     page._side.value, page._runs.value, page._iterations.value = 25, 1, 60
@@ -159,9 +160,9 @@ def test_a_measured_map_is_best_inside_the_border_and_is_kept():
     raster, *lines = page._map.chart.layers
     assert isinstance(raster, Raster) and all(isinstance(line, Line) for line in lines)
     measured = page._kept[page._plan]
-    stable = psolab.first_order_radius("GPSO", measured.omega, measured.phi[:, None]) < 1
-    good = raster.values < -6
-    assert stable.mean() < 0.4 and good.sum() > 10 and stable[good].all()
+    rows, columns = np.nonzero(raster.values < -6)
+    assert len(rows) > 10
+    assert psolab.growth_rate("GPSO", measured.omega[columns], measured.phi[rows]).max() < 1
     assert "best 5%" in panel._words.value
 
     panel._member.value = "CP"

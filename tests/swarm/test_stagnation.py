@@ -93,8 +93,8 @@ def test_every_member_tends_to_the_spring(particle):
         fine, steps = replace(particle, omega=0.5, dt=dt, gap=0.5), round(10 / dt)
         return np.abs(fine.mean_path(steps) - fine.spring(dt * np.arange(steps + 1))).max()
 
-    assert error(0.01) < 0.01 * max(particle.phi, 1)
-    assert error(0.1) / error(0.01) == pytest.approx(10, rel=0.2)
+    assert error(0.002) < 0.01
+    assert error(0.02) / error(0.002) == pytest.approx(10, rel=0.1)
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from psolab.swarm.stability import (
 from psolab.swarm.stagnation import KINDS, Particle, frequency, trajectory_kind
 
 _ON_BORDER = 1e-6
+_GROWTH_DOUBT = 0.02
 
 LAYER_NOTES = {
     maps.FIRST: "The factor by which the mean path shrinks each step. Blue settles, orange grows.",
@@ -58,7 +59,7 @@ def rounded(value: float) -> str:
 
 
 def fate(particle: Particle) -> str:
-    """One word: "converges", "explores", "explodes" or "drifts"."""
+    """One word: "converges", "explores", "bursts", "explodes" or "drifts"."""
     first, second, growth = rates(particle)
     if abs(first - 1) < _ON_BORDER and second < 1 + _ON_BORDER:
         return "drifts"
@@ -66,7 +67,9 @@ def fate(particle: Particle) -> str:
         return "converges"
     if np.isinf(second):
         return "converges" if growth < 1 else "explodes"
-    return "explores" if first < 1 - _ON_BORDER else "explodes"
+    if first < 1 - _ON_BORDER:
+        return "explores"
+    return "bursts" if growth < 1 - _GROWTH_DOUBT else "explodes"
 
 
 def verdict(particle: Particle) -> str:
@@ -84,6 +87,8 @@ def verdict(particle: Particle) -> str:
         return "Explores: the mean settles but the variance grows, in rare wide bursts."
     if word == "explores":
         return "Explores wildly: the mean settles, but the variance grows and the paths fly apart."
+    if word == "bursts":
+        return "Unstable on average: rare bursts make the mean grow, yet most paths die down."
     if first < 1 + _ON_BORDER:
         return "Unstable: the paths fly apart, and the particle explodes."
     return "Unstable: the mean and the spread both grow, so the particle explodes."
