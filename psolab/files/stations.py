@@ -14,7 +14,7 @@ from psolab.files.columns import ColumnChoices, Columns, UnitChoices
 from psolab.files.coordinates import PLACE_ROLES, Frame, locate, place_roles, positions_of
 from psolab.files.kinds import Kind, Option
 from psolab.files.roles import LENGTH, Role, key, role_of, spellings
-from psolab.files.source import SourceLike, as_source
+from psolab.files.source import ReadError, SourceLike, as_source
 from psolab.files.table import read_table
 from psolab.inverse.problem import Problem
 from psolab.models import gravity

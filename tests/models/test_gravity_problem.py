@@ -101,11 +101,16 @@ def test_a_proposed_outline_on_a_map_holds_the_sediments():
 
 
 def test_many_empty_cells_do_not_stall_the_sampler():
-    problem = profile(outline=[-500, 11_700])
+    problem = profile(outline=[400, 11_600])
     run = psolab.invert(problem, **QUICK)
     depths = problem.depths(run.calibrated.models)
     assert depths.min() == 0 and np.median(depths[:, :5]) < 15
     assert not run.calibrated.warnings and run.sampler.evaluations < 50 * QUICK["size"]
+
+
+def test_a_trend_held_at_one_end_only_is_said():
+    assert "too much on one side" in profile(outline=[-500, 11_700]).full.basin.cautions[0]
+    assert not profile().full.basin.cautions
 
 
 def test_a_polygon_within_a_polygon_is_a_hole():

@@ -13,11 +13,12 @@ from psolab.models.gravity.density import assign
 from psolab.models.gravity.forward import Forward
 from psolab.models.gravity.grid import Grid
 from psolab.models.gravity.prisms import pull
-from psolab.models.gravity.regional import envelope, fit_off_sediments, polynomial_terms
+from psolab.models.gravity.regional import envelope, fit_off_sediments, looseness, polynomial_terms
 from psolab.models.gravity.survey import Survey
 
 BOTT_STEPS = 10
 CEILING = 6  # times the thickest slab
+LOOSEST_TREND = 4  # times a station's error
 MANY_STATIONS = 1000
 MOST_PAIRS = 2e7  # of station and cell; the series of so many takes about 2 GB
 
@@ -89,10 +90,11 @@ def lay_out(
         off = ~survey.on_sediment
     if off.all():
         raise ValueError("No station lies inside the outline; check that both are in metres.")
-    if off.sum() < terms.shape[1]:
+    pins = off & (grid.cell_at(survey.positions) < 0)
+    if looseness(terms, pins) > LOOSEST_TREND:
         cautions.append(
-            f"Only {off.sum()} stations lie off the sediments, too few to fix the regional trend, "
-            "so all depths may be out by a common amount. Boreholes would settle it."
+            "The stations off the sediments are too few, or too much on one side, to fix the "
+            "regional trend, so the basin may be deeper than shown. Boreholes would settle it."
         )
     fallback = envelope(survey.positions, survey.anomaly, degree, sign)
     regional = fit_off_sediments(terms, survey.anomaly, off, fallback)
@@ -108,7 +110,7 @@ def lay_out(
 
     for _ in range(BOTT_STEPS):
         predicted = forward(np.minimum(slab.thickness(excess), ceiling))
-        regional = fit_off_sediments(terms, survey.anomaly - predicted, off, fallback)
+        regional = fit_off_sediments(terms, survey.anomaly - predicted, pins, fallback)
         unexplained = to_cells @ (sign * (survey.anomaly - regional - predicted))
         excess = np.maximum(excess + unexplained, 0)
     first_guess = np.minimum(slab.thickness(excess), ceiling)

@@ -10,6 +10,7 @@ from psolab.models.gravity.survey import Survey
 Outline = list[Array]  # each part is (vertices, axes); a stretch has two vertices
 
 EDGE_SHARE = 0.05  # of the peak residual anomaly
+BEDROCK_SHARE = 0.2  # of a map's stations, which are taken to be off the sediments
 BASIN_SHARE = 0.25  # a separate low counts as a basin if it reaches this share of the peak
 
 
@@ -66,10 +67,16 @@ def from_anomaly(survey: Survey, excess: Array) -> Outline:
     field = survey.interpolate(excess, points).reshape(shape)
     field = ndimage.gaussian_filter(field, max(shape) / 60, mode="nearest")
     field *= survey.covers(points).reshape(shape)
-    lows, _ = ndimage.label(field > EDGE_SHARE * field.max())
+    level, margin = EDGE_SHARE * field.max(), max(shape) // 50
+    # Where the bedrock itself varies, only its highest spots would be left to hold the trend.
+    bedrock = 0.0 if survey.is_profile else float(np.quantile(excess, BEDROCK_SHARE))
+    if bedrock > level:
+        level, margin = min(bedrock, BASIN_SHARE * field.max()), 0
+    lows, _ = ndimage.label(field > level)
     basins = np.isin(lows, lows[field > BASIN_SHARE * field.max()])
-    widened = ndimage.binary_dilation(basins, iterations=max(shape) // 50)
-    return _trace(axes, ndimage.gaussian_filter(widened.astype(float), 1, mode="nearest"), 0.5)
+    if margin:
+        basins = ndimage.binary_dilation(basins, iterations=margin)
+    return _trace(axes, ndimage.gaussian_filter(basins.astype(float), 1, mode="nearest"), 0.5)
 
 
 def lattice_points(axes: list[Array]) -> Array:

@@ -14,8 +14,9 @@ import numpy as np
 from psolab.arrays import Array
 from psolab.inverse.bases import REACH, Basis, pca
 from psolab.models.gravity.basin import Basin
+from psolab.models.gravity.regional import scatter_of
 
-REGIONAL_SPREAD = 0.15  # standard deviation of each trend coefficient, as a share of the peak
+REGIONAL_SPREAD = 0.05  # standard deviation of each trend coefficient, as a share of the peak
 LENGTHS = np.geomspace(0.05, 1.0, 12)  # as shares of the basin's width
 EXTRA_NOISE = (0.003, 0.5)  # least and most, as shares of the peak
 STRONG_EVIDENCE = 4.0  # log odds needed to overrule stated errors
@@ -83,7 +84,9 @@ def choose(basin: Basin, length: float | None, search_regional: bool) -> Prior:
 
     slopes = basin.slopes(guess)
     unexplained = basin.residual - basin.forward(guess) - slopes @ (mean - guess)
-    trend = REGIONAL_SPREAD * peak * basin.regional_terms * search_regional
+    noise = scatter_of(basin.survey.positions, basin.survey.anomaly)
+    regional_spread = max(REGIONAL_SPREAD * peak, 2 * noise)
+    trend = regional_spread * basin.regional_terms * search_regional
 
     def covariances(length: float, smoothness: float) -> tuple[Array, Array]:
         """Of the depths, and of the anomaly that they and the trend make."""
@@ -111,7 +114,7 @@ def choose(basin: Basin, length: float | None, search_regional: bool) -> Prior:
         posterior_variance=float(np.trace(covariance) - np.sum(seen * gain)),
         errors=errors,
         extra_noise=extra_noise,
-        regional_spread=REGIONAL_SPREAD * peak,
+        regional_spread=regional_spread,
     )
 
 

@@ -41,7 +41,7 @@ class CellProblem(Problem):
         self.density, self.degree, self.true_depths = density, degree, true_depths
         trends = floor.trend_terms.shape[1]
         bounds = self.basin.bounds_with_boreholes()
-        reach = prior.regional_spread / 2
+        reach = 1.5 * prior.regional_spread
         if in_basis:  # a basis clips to these, and has to see past the ground and the boreholes
             bounds[self.basin.drilled] = 0, self.basin.forward.max_depth
             bounds[bounds[:, 0] == 0, 0] = -self.basin.forward.max_depth

@@ -42,7 +42,7 @@ def envelope(positions: Array, anomaly: Array, degree: int | None, sign: float) 
         excess = sign * (anomaly - trend)
         share = np.where(excess > 0, 1 - ENVELOPE_SHARE, ENVELOPE_SHARE)
         weights = np.sqrt(share / np.maximum(np.abs(excess), floor))
-    scatter = _scatter(positions, anomaly)
+    scatter = scatter_of(positions, anomaly)
     for reach in (3.5, 2.0):
         trend = fit_off_sediments(
             terms, anomaly, sign * (anomaly - trend) <= reach * scatter, trend
@@ -52,11 +52,21 @@ def envelope(positions: Array, anomaly: Array, degree: int | None, sign: float) 
 
 def fit_off_sediments(terms: Array, anomaly: Array, off: Array, fallback: Array) -> Array:
     """The trend through the stations `off`; it follows `fallback` in what they leave open."""
-    normal = terms[off].T @ terms[off] + 1e-2 * np.eye(terms.shape[1])
-    return fallback + terms @ np.linalg.solve(normal, terms[off].T @ (anomaly - fallback)[off])
+    known = terms[off].T @ (anomaly - fallback)[off]
+    return fallback + terms @ np.linalg.solve(_normal_matrix(terms[off]), known)
 
 
-def _scatter(positions: Array, anomaly: Array) -> float:
+def looseness(terms: Array, off: Array) -> float:
+    """The largest error of a trend through the stations `off`, in units of their own error."""
+    variances = np.sum(terms * np.linalg.solve(_normal_matrix(terms[off]), terms.T).T, axis=1)
+    return float(np.sqrt(variances.max()))
+
+
+def _normal_matrix(terms: Array) -> Array:
+    return terms.T @ terms + 1e-2 * np.eye(terms.shape[1])
+
+
+def scatter_of(positions: Array, anomaly: Array) -> float:
     """A rough noise level: how far a station typically lies from its neighbours' plane."""
     from scipy.spatial import KDTree
 

@@ -33,9 +33,13 @@ DEPTH_COLOURS, SPREAD_COLOURS, RESIDUAL_COLOURS = "YlGnBu", "RdPu", "RdBu_r"
 
 def place_text(grid: Grid, cell: int) -> str:
     """A cell's centre in words, to about its own size."""
+    place = _kilometres(grid, cell)
+    return f"{place[0]} km" if len(place) == 1 else f"{place[0]} km east, {place[1]} km north"
+
+
+def _kilometres(grid: Grid, cell: int) -> list[str]:
     decimals = int(np.clip(np.ceil(-np.log10(grid.size.min() / KM)), 0, 4))
-    place = [f"{value / KM:.{decimals}f} km" for value in grid.centres[cell]]
-    return place[0] if len(place) == 1 else f"{place[0]} east, {place[1]} north"
+    return [f"{value:.{decimals}f}" for value in (grid.centres[cell] / KM).round(decimals) + 0.0]
 
 
 def data_charts(problem: CellProblem, findings: Findings) -> list[Chart]:
@@ -176,7 +180,7 @@ def cell_charts(scene: Scene) -> list[Chart]:
     histogram = generic.histogram_chart(alone, findings, "depth")
     ecdf = generic.ecdf_chart(alone, findings, "depth")
     return [
-        replace(histogram, title=f"Cell at {place_text(scene.grid, cell)}"),
+        replace(histogram, title=f"Cell at {', '.join(_kilometres(scene.grid, cell))} km"),
         replace(ecdf, x=histogram.x),
     ]
 
@@ -294,7 +298,7 @@ def _section(
         layers.append(Line(x, drawn(problem.true_depths), charts.TRUTH, "truth", dashed=True))
     if line:
         layers.append(Line(x, drawn(line[0]), *line[1:]))
-    floor = drawn(scene.best)
+    floor = drawn(line[0] if line else scene.best)
     marked = cells == scene.cell
     layers.append(_mark(x[marked].mean(), floor[marked][0]))
     for number, cell in enumerate(np.intersect1d(basin.drilled, cells)):

@@ -44,11 +44,7 @@ class GravityPanel(InversionPanel):
         self.view_options.pop("cell", None)
         on_map = not self._cells.basin.survey.is_profile
         columns = f"repeat({3 if on_map else 2}, minmax(0, 1fr))"
-        for gallery in (self.results.data_gallery, self.results.model_gallery):
-            gallery.children[0].layout.grid_template_columns = columns
-        for index in range(3):
-            plot = self.results.data_gallery.plot(index)
-            (plot.add_class if on_map else plot.remove_class)("tall")
+        self.results.model_gallery.children[0].layout.grid_template_columns = columns
         c.set_visible(self._azimuth, on_map)
         with self.quietly():
             self._form.show(self._arguments)
