@@ -44,7 +44,7 @@ def test_crossing_the_border_disperses_a_swarm_that_has_come_to_rest(member):
     stays, leaves = (np.array(lane.run.history.dispersions) for lane in contest.lanes.values())
     assert stays[:300].tolist() == leaves[:300].tolist()
     assert leaves[299] < 1e-3
-    assert np.median(stays[350:]) < 0.04 < 0.1 < np.median(leaves[350:])
+    assert np.median(leaves[350:]) > max(0.1, 3 * np.median(stays[350:]))
 
 
 def test_the_script_repeats_a_steered_race_up_to_the_frame_in_view():

@@ -1,4 +1,4 @@
-"""First estimates from each reflector's picks alone: their scatter, and bounds on the layers."""
+"""First estimates from each reflector's picks alone: their scatter, a model, and bounds."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +20,22 @@ def hyperbola(offsets: Array, times: Array) -> tuple[float, float]:
     if slope <= 0 or intercept <= 0:
         return float(times.min()), float("nan")
     return float(intercept**0.5), float(slope**-0.5)
+
+
+def hyperbolas(offsets: Array, times: Array, reflectors: Array) -> Array:
+    """(2, n_reflectors)."""
+    each = np.unique(reflectors)[:, None] == reflectors
+    return np.transpose([hyperbola(offsets[mine], times[mine]) for mine in each])
+
+
+def dix_model(offsets: Array, times: Array, reflectors: Array) -> Array:
+    """Isotropic layers by Dix's rule. Where it gives no velocity, the stacking one stands in."""
+    t0, stacking = hyperbolas(offsets, times, reflectors)
+    stacking = np.nan_to_num(stacking, nan=_ANY_ROCK[1] / 2)
+    delays = np.maximum(np.diff(t0, prepend=0), 1e-6)
+    squares = np.diff(stacking**2 * t0, prepend=0) / delays
+    velocities = np.sqrt(np.where(squares > 0, squares, stacking**2))
+    return np.column_stack([velocities * delays / 2, velocities, np.zeros(len(t0))]).ravel()
 
 
 def scatter(offsets: Array, times: Array, reflectors: Array) -> float:
@@ -50,9 +66,8 @@ def layer_bounds(
     eta: ArrayLike | None,
 ) -> Array:
     """(3 n_layers, 2). Each range is one (low, high), one for each layer, or None to propose it."""
-    count = reflectors.max() + 1
-    fits = [hyperbola(offsets[reflectors == i], times[reflectors == i]) for i in range(count)]
-    t0, stacking = np.transpose(fits)
+    t0, stacking = hyperbolas(offsets, times, reflectors)
+    count = len(t0)
     if velocity is None:
         seen = stacking[np.isfinite(stacking)]
         velocity = _round([seen.min() / 2, 3 * seen.max()]) if seen.size else _ANY_ROCK

@@ -1,8 +1,7 @@
 """From picked reflection times to each layer's thickness, velocity and η."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +14,7 @@ from psolab.inverse.quantity import Quantity, interval, rounded
 from psolab.inverse.recipe import rebuildable
 from psolab.inverse.views import Findings
 from psolab.models.vti import views
-from psolab.models.vti.estimates import layer_bounds, scatter
+from psolab.models.vti.estimates import dix_model, layer_bounds, scatter
 from psolab.models.vti.forward import PickTimes, split
 
 LEAST_ERROR = 0.001  # s, for picks whose error is not known
@@ -29,14 +28,6 @@ class PicksProblem(Problem):
 
     title = "Reflection times"
     unimodal = True
-    # The models that fit lie in a thin valley, which an exploring swarm would only hover over.
-    defaults: Mapping[str, Any] = {
-        "ranges": "posterior",
-        "member": "GPSO",
-        "cloud": "settling",
-        "on_collapse": "continue",
-        "iterations": 400,
-    }
 
     def __init__(
         self,
@@ -68,6 +59,15 @@ class PicksProblem(Problem):
             },
             truth=truth,
         )
+        # The models that fit lie in a thin valley, which an exploring swarm would only hover over.
+        self.defaults = {
+            "ranges": "posterior",
+            "member": "GPSO",
+            "cloud": "settling",
+            "on_collapse": "continue",
+            "iterations": 200,
+            "start": np.clip(dix_model(self.offsets, times, self.reflectors), *self.bounds.T),
+        }
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
