@@ -101,7 +101,7 @@ class Raster:
     """An image with row 0 at the lowest y, even in each axis's own scale. NaN is transparent.
 
     `extent` is (x low, x high, y low, y high) at the outer edges of the pixels. `colours` is a
-    Matplotlib colour map's name, or a list of #rrggbb colours to blend. `categories` name the values
+    Matplotlib colour map's name, or #rrggbb colours to blend. `categories` name the values
     0, 1, ..., which then take the listed colours in turn.
     """
 

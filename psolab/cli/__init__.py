@@ -22,6 +22,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             commands.show(options)
         elif options.command == "invert":
             commands.invert(options)
+        elif options.command == "lab" and options.copy_only:
+            from psolab.dashboard.lab import copy_lessons
+
+            print(*copy_lessons(Path(options.folder)), sep="\n")
         elif options.command == "lab":
             from psolab.dashboard.lab import open_lab
 

@@ -63,6 +63,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     commands = parser.add_subparsers(dest="command")
     lab = commands.add_parser("lab", help="copy the lessons to a folder and open JupyterLab")
     lab.add_argument("folder", nargs="?", default="psolab-lessons", help="default: %(default)s")
+    lab.add_argument("--copy-only", action="store_true", help="do not open JupyterLab")
     _add_server_flags(lab, argparse.SUPPRESS)
     for command, purpose in [
         ("show", "print a file's data as understood"),

@@ -12,7 +12,13 @@ from psolab.files.source import SourceLike
 if TYPE_CHECKING:
     from psolab.inverse.problem import Problem
 
-KINDS = {"ves": "soundings", "gravity": "stations", "mt": "magnetotellurics", "vti": "picks"}
+KINDS = {
+    "ves": "soundings",
+    "gravity": "stations",
+    "mt": "magnetotellurics",
+    "vti": "picks",
+    "mt-profile": "mt_profile",
+}
 
 
 class Reading(Protocol):

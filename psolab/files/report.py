@@ -26,7 +26,8 @@ h2 { margin-top: 1.6em; border-bottom: 1px solid #ccc; break-after: avoid; }
 .caution { border-left: 4px solid #e69f00; padding-left: 0.7em; }
 img { width: 49%; break-inside: avoid; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: 0.9em; }
-th, td { padding: 1px 10px; text-align: right; border-bottom: 1px solid #ddd; overflow-wrap: normal; }
+th, td { padding: 1px 10px; text-align: right; border-bottom: 1px solid #ddd;
+         overflow-wrap: normal; }
 th:first-child, td:first-child { text-align: left; }
 tr { break-inside: avoid; }
 @page { margin: 16mm; }
@@ -92,7 +93,7 @@ def _answer(run: Run, findings: Findings) -> str:
 def _provenance(run: Run) -> list[str]:
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy"))
     return [
-        f"{run.search.label}: {run.search.size} models for {run.nit} iterations, and {run.nfev} "
+        f"{run.search.label}: {run.search.size} models for {run.nit} iterations; {run.nfev} "
         f"forward models in all. Seed {run.seed}. State: {run.stop_reason.rstrip('.')}.",
         f"psolab {__version__}, Python {platform.python_version()}, {libraries}; {date.today()}.",
     ]

@@ -13,6 +13,7 @@ from psolab.inverse.history import History
 from psolab.inverse.problem import Problem
 from psolab.inverse.recipe import Recipe
 from psolab.inverse.run import Plan, Run
+from psolab.inverse.snapshot import remembered_quantity
 from psolab.swarm.objective import Objective
 from psolab.swarm.search import Search
 from psolab.swarm.space import Space
@@ -24,7 +25,7 @@ def load(
     """The run that `run.save` wrote, ready to be shown or resumed.
 
     A file holds no code. To go on with a function of your own, pass it again as `forward` (a
-    cost too), or pass the whole `problem` to bring back its penalty and derived quantities.
+    cost too), or pass the whole `problem` if it has a penalty or derived quantities.
     """
     name = (
         os.fspath(path)
@@ -66,10 +67,13 @@ def _objective(saved: dict[str, Any], forward: Callable[..., Any] | None) -> Obj
         problem.space = space  # proposed bounds may differ from one release to the next
         problem.origin = saved["origin"] and Recipe(*saved["origin"])
     else:
-        if forward and saved["needs_problem"]:
-            raise RunFileError("This run has a penalty; pass the whole Problem again, as problem=.")
+        if forward and (saved["needs_problem"] or saved["derived"]):
+            raise RunFileError(
+                "This run has a penalty or derived quantities; pass the whole Problem again, as problem=."
+            )
         keys = ("errors", "names", "units", "log", "prior", "relative", "batch")
         arguments = {key: saved[key] for key in keys}
+        arguments["quantities"] = {n: remembered_quantity(q) for n, q in saved["derived"].items()}
         problem = Problem(forward or _absent_function, saved["data"], space.bounds, **arguments)
         if saved["best_prediction"] is not None:
             problem.remembered = {saved["best"].tobytes(): saved["best_prediction"]}

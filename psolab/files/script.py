@@ -15,23 +15,31 @@ _LONGEST_CALL = 12_000  # characters; more data than this are better read from t
 
 def script(run: Run) -> str:
     """Its variable `run` ends up with the same result, even for a run that was cut short."""
-    problem = run.problem
+    ensemble = "run.ensemble()" if run.calibrated is None else "run.calibrated"
+    return (
+        f"import psolab\n\n{problem_lines(run.problem)}\nrun = {_run_call(run)}\n"
+        f"print(run.fun, run.x)\nprint({ensemble}.to_dataframe().describe())\n"
+    )
+
+
+def unusual(settings: Mapping[str, Any], problem: Problem) -> dict[str, Any]:
+    """Those settings of `invert` that differ from the problem's defaults."""
     defaults = {name: literal(value) for name, value in default_settings(problem).items()}
+    return {name: value for name, value in settings.items() if literal(value) != defaults.get(name)}
+
+
+def _run_call(run: Run) -> str:
+    if "method" in run.call:
+        return call_text("psolab.run_method", {**run.call, "iterations": run.nit}, "problem")
+    if run.search.kind != "swarm":
+        raise ValueError("This run was made in Python, and the call that made it is its script.")
     settings = {**run.call, "tolerance": run.plan.tolerance, "ranges": run.plan.ranges}
     settings["iterations"] = run.iterations
     if run.stage in ("search", "polish"):
         settings |= {"iterations": max(run.nit, 1), "polish": False}
     if run.calibrated is None:
         settings["ranges"] = "swarm"
-    changed = {
-        name: value for name, value in settings.items() if literal(value) != defaults.get(name)
-    }
-    ensemble = "run.ensemble()" if run.calibrated is None else "run.calibrated"
-    return (
-        f"import psolab\n\n{_problem_lines(problem)}\n"
-        f"run = {call_text('psolab.invert', changed, 'problem')}\n"
-        f"print(run.fun, run.x)\nprint({ensemble}.to_dataframe().describe())\n"
-    )
+    return call_text("psolab.invert", unusual(settings, run.problem), "problem")
 
 
 def call_text(function: str, arguments: Mapping[str, Any], *leading: str) -> str:
@@ -54,7 +62,7 @@ def literal(value: Any) -> str:
     return repr(value)
 
 
-def _problem_lines(problem: Problem) -> str:
+def problem_lines(problem: Problem) -> str:
     if problem.origin is None:
         return "# `problem` is your own psolab.Problem, as it was given to the panel."
     call = call_text(f"psolab.models.{problem.origin.builder}", problem.origin.arguments)

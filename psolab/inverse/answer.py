@@ -26,14 +26,13 @@ def answer(run: Run, findings: Findings) -> Answer:
         return Answer(f"There is no model yet: {run.stop_reason}.", "", cautions)
     best = f"The best misfit is {problem.misfit_text(run.fun)}"
     if ensemble is None:
-        return Answer(
-            f"{best}. No swarm model is within the tolerance, so it has no ranges.", "", cautions
-        )
+        sentence, doubts = problem.describe_best(findings.best)
+        no_ranges = f"{best}. No swarm model is within the tolerance, so there are no ranges."
+        return Answer(sentence or no_ranges, no_ranges if sentence else "", cautions + doubts)
 
+    source = f"From the {ensemble.label}"
     if not ensemble.calibrated:
-        source = "From a swarm count, which tends to be too narrow"
-    else:
-        source = "From the calibrated sample"
+        source += ", which tends to be too narrow"
     if ensemble.tolerance is None:
         models = "the posterior under the data errors"
     else:

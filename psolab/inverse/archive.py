@@ -82,8 +82,8 @@ def _check(archive: zipfile.ZipFile, name: str) -> None:
     size = sum(member.file_size for member in archive.infolist())
     if size > LARGEST_CONTENT:
         raise RunFileError(
-            f"{name} unpacks to {size / 1e9:.1f} GB, over the limit of {LARGEST_CONTENT / 1e9:g} GB "
-            "for a run; choose a file that psolab saved."
+            f"{name} unpacks to {size / 1e9:.1f} GB, over the limit of "
+            f"{LARGEST_CONTENT / 1e9:g} GB for a run; choose a file that psolab saved."
         )
     if f"{_VERSION_KEY}.npy" not in archive.namelist():
         raise RunFileError(f"{name} is not a psolab run file; choose a .npz that psolab saved.")

@@ -40,6 +40,7 @@ class Ensemble:
         tolerance: float | None = None,
         calibrated: bool = False,
         warnings: Sequence[str] = (),
+        label: str = "",
     ) -> None:
         self.models = models
         self.misfits = misfits
@@ -49,16 +50,13 @@ class Ensemble:
         self.tolerance = tolerance
         self.calibrated = calibrated
         self.warnings = list(warnings)
+        self.label = label or ("calibrated sample" if calibrated else "swarm count")
 
     def __len__(self) -> int:
         return len(self.models)
 
     def __repr__(self) -> str:
         return f"<Ensemble: {self.label} of {len(self)} models>"
-
-    @property
-    def label(self) -> str:
-        return "calibrated sample" if self.calibrated else "swarm count"
 
     @property
     def names(self) -> list[str]:
@@ -175,6 +173,7 @@ class Ensemble:
             tolerance=self.tolerance,
             calibrated=self.calibrated,
             warnings=self.warnings,
+            label=self.label,
         )
 
     def to_dataframe(self) -> pandas.DataFrame:

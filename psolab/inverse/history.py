@@ -50,12 +50,12 @@ class History:
         self.dispersions.append(generation.dispersion)
         self.best_misfits.append(best_misfit)
 
-    def within(self, tolerance: float) -> tuple[Array, Array, Array]:
+    def within(self, tolerance: float, skip: int = 0) -> tuple[Array, Array, Array]:
         """(models, misfits, weights) of the visits that fit. A collapsed swarm counts once."""
         if not self.generations:
             raise ValueError("There is no history to count; run with history='auto' or 'full'.")
-        parts = []
-        for models, misfits, _, collapsed in list(self.generations):
+        parts = [(self.generations[0].models[:0], np.empty(0), np.empty(0))]
+        for models, misfits, _, collapsed in self.generations[-(-skip // self.stride) :]:
             fits = np.flatnonzero((misfits <= tolerance) & (misfits < np.inf))
             weight = 1 / max(len(fits), 1) if collapsed else 1.0
             parts.append((models[fits], misfits[fits], np.full(len(fits), weight)))

@@ -49,9 +49,13 @@ class Bent(NamedTuple):
         along[curved:] += self.bends[curved:] @ terms
         return along.T @ (self.axes * self.lengths).T + self.mean
 
-    def log_density(self, scores: Array) -> Array:
+    def log_density(self, scores: Array, freedom: float = np.inf) -> Array:
+        """With finite degrees of `freedom`, the scores follow Student's t."""
+        squares = np.einsum("dn,dn->n", scores, scores)
+        if freedom < np.inf:
+            squares = (freedom + len(scores)) * np.log1p(squares / freedom)
         log_volume = np.log(self.lengths * self.spreads).sum()
-        return self.log_weight - log_volume - np.einsum("dn,dn->n", scores, scores) / 2
+        return self.log_weight - log_volume - squares / 2
 
 
 def gaussian(mean: Array, covariance: Array, log_weight: float = 0.0) -> Bent:
@@ -80,13 +84,14 @@ def fit_mixture(points: Array, rng: np.random.Generator, clustered: bool) -> lis
 
 
 def propose(
-    mixture: Sequence[Bent], points: Array, step: float, rng: np.random.Generator
+    mixture: Sequence[Bent], points: Array, step: float, freedom: float, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """Moves, and their log Hastings factors under a flat target.
 
     Each component rules the points nearest its mean. A point moves autoregressively in its
     component's scores, where a step of 1 is a fresh draw, and now and then takes those scores
-    to another component, which carries it between separate regions.
+    to another component, which carries it between separate regions. Few degrees of `freedom`
+    give the moves heavy tails.
     """
     count = len(points)
     centres = np.array([part.mean for part in mixture])
@@ -99,13 +104,17 @@ def propose(
     for index, part in enumerate(mixture):
         members = np.flatnonzero(home == index)
         scores[:, members] = own = part.straighten(points[members])
-        log_odds[members] = part.log_density(own)
+        log_odds[members] = part.log_density(own, freedom)
     steps = np.minimum(1, step * 3.0 ** rng.uniform(-1, 1, count))
-    scores = np.sqrt(1 - steps**2) * scores + steps * rng.standard_normal(scores.shape)
+    noise = steps * rng.standard_normal(scores.shape)
+    if freedom < np.inf:
+        squares = np.einsum("dn,dn->n", scores, scores)
+        noise *= np.sqrt((freedom + squares) / rng.chisquare(freedom + len(scores), count))
+    scores = np.sqrt(1 - steps**2) * scores + noise
     for index, part in enumerate(mixture):
         members = np.flatnonzero(goal == index)
         moved[members] = part.bend(own := scores[:, members])
-        log_odds[members] -= part.log_density(own)
+        log_odds[members] -= part.log_density(own, freedom)
     # A point that lands under another component's rule could not come back the same way.
     return moved, np.where(_nearest(centres, moved) == goal, log_odds, -np.inf)
 

@@ -36,6 +36,7 @@ def mixture_moves(
     positions: Array,
     mixtures: list[list[Bent]],
     step: float,
+    freedom: float,
     normal: bool,
     rng: np.random.Generator,
 ) -> tuple[Array, Array]:
@@ -45,7 +46,9 @@ def mixture_moves(
     """
     points = to_normal(positions) if normal else positions
     halves = zip(np.array_split(points, 2), mixtures[::-1], strict=True)
-    moves = [propose([Bent(*part) for part in parts], half, step, rng) for half, parts in halves]
+    moves = [
+        propose([Bent(*part) for part in parts], half, step, freedom, rng) for half, parts in halves
+    ]
     moved, log_odds = (np.concatenate(parts) for parts in zip(*moves, strict=True))
     if not normal:
         return moved, np.where(_in_cube(moved), log_odds, -np.inf)

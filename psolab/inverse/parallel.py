@@ -50,7 +50,7 @@ class _Remote:
     def __init__(self, objective: Objective, executor: Any) -> None:
         if not hasattr(executor, "submit"):
             raise TypeError(
-                f"executor must be a concurrent.futures executor or a Dask client; got {executor!r}."
+                f"executor must be from concurrent.futures, or a Dask client; got {executor!r}."
             )
         self.objective = objective
         if hasattr(executor, "get_executor"):

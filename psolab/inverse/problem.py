@@ -158,6 +158,12 @@ class Problem(Objective):
     def misfit_text(self, misfit: float) -> str:
         return f"{rounded(100 * misfit)}%" if self.in_percent else rounded(misfit)
 
+    def true_value(self, name: str) -> float:
+        """A quantity in the model behind synthetic data; NaN for real data."""
+        if self.truth is None:
+            return float("nan")
+        return float(self.quantities[name].function(self.truth[None])[0])
+
     # A physical problem overrides what follows to speak its own language.
 
     def label(self, parameter: int) -> str:
@@ -182,6 +188,10 @@ class Problem(Objective):
     def conclusion(self, ensemble: Ensemble) -> str:
         """The answer in a sentence."""
         return views.generic_conclusion(self, ensemble)
+
+    def describe_best(self, model: Array) -> tuple[str, list[str]]:
+        """A sentence on the best model, and cautions, for a run that has no ensemble."""
+        return "", []
 
     def assumptions(self) -> list[str]:
         """What the answer rests on, besides the bounds and the tolerance or errors."""

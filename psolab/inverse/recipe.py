@@ -31,11 +31,19 @@ def rebuildable(builder: Callable[Arguments, Built]) -> Callable[Arguments, Buil
     def build(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Built:
         problem: Any = builder(*args, **kwargs)
         call = signature.bind(*args, **kwargs)
-        problem.origin = Recipe(name, dict(call.arguments))
+        problem.origin = Recipe(name, _keywords(call))
         # With its defaults written out, a file outlives a change of defaults.
         call.apply_defaults()
-        problem.recipe = problem.recipe or Recipe(name, dict(call.arguments))
+        problem.recipe = problem.recipe or Recipe(name, _keywords(call))
         return problem
 
     build.rebuildable = True  # type: ignore[attr-defined]
     return build
+
+
+def _keywords(call: inspect.BoundArguments) -> dict[str, Any]:
+    named = dict(call.arguments)
+    for name, parameter in call.signature.parameters.items():
+        if parameter.kind is parameter.VAR_KEYWORD:
+            named.update(named.pop(name, {}))
+    return named

@@ -102,7 +102,11 @@ class Run:
             return "search"
         if self.fun == np.inf:
             return "done"
-        if self.plan.polish and not (self.polish and self.polish.stop_reason):
+        if (
+            self.plan.polish
+            and self.objective.space.dimension
+            and not (self.polish and self.polish.stop_reason)
+        ):
             return "polish"
         if self.plan.ranges != "swarm" and not (self.sampler and self.sampler.stop_reason):
             return "sample"
@@ -123,6 +127,8 @@ class Run:
         """The misfit up to which a model counts: as planned, or as follows from the best fit."""
         if self.plan.tolerance is not None:
             return self.plan.tolerance
+        if not isinstance(self.objective, Problem):
+            raise ValueError("A plain cost has no default tolerance; give one: run.ensemble(0.1).")
         best = min(stage.best_misfit for stage in (self.search, self.polish) if stage)
         return default_tolerance(self.problem, best)
 
@@ -136,9 +142,15 @@ class Run:
 
     def ensemble(self, tolerance: float | None = None) -> Ensemble:
         """The swarm count: the search's visits within the tolerance. It tends to be too narrow."""
-        tolerance = self.tolerance if tolerance is None else tolerance
+        if tolerance is None and not self.search.posterior:
+            tolerance = self.tolerance
+        visits = self.history.within(
+            np.inf if tolerance is None else tolerance, self.search.burn_in
+        )
         problem = self.objective if isinstance(self.objective, Problem) else None
-        return Ensemble(*self.history.within(tolerance), problem=problem, tolerance=tolerance)
+        return Ensemble(
+            *visits, problem=problem, tolerance=tolerance, label=self.search.count_label
+        )
 
     def findings(self, tolerance: float | None = None) -> Findings:
         if self.fun == np.inf:
@@ -245,7 +257,7 @@ class Run:
         stages = {"search": self.search, "polish": self.polish, "sampler": self.sampler}
         tree = {
             "psolab": __version__,
-            "objective": describe(self.objective, self.x),
+            "objective": describe(self.objective, self.x, self._models),
             "iterations": self.iterations,
             "plan": asdict(self.plan),
             "call": self.call,
@@ -253,6 +265,11 @@ class Run:
             **{name: stage and stage.state() for name, stage in stages.items()},
         }
         write_archive(path, tree)
+
+    def _models(self) -> Array:
+        current = [self.objective.space.to_models(stage.positions) for stage in self._stages()]
+        best = [self.x] if self.fun < np.inf else []
+        return np.vstack([*best, *current, *(g.models for g in self.history.generations)])
 
     def _stages(self) -> list[Search]:
         return [stage for stage in (self.search, self.polish, self.sampler) if stage]

@@ -19,6 +19,7 @@ from psolab.swarm.search import Generation, Search, Seed, whole_number
 _SURVIVING = 0.35  # the share of the population, or of its effective size, that a level keeps
 _MEMORY_ON_THE_WAY, _MEMORY_AT_THE_END = 0.65, 0.3
 _SWEEPS_ON_THE_WAY, _SWEEPS_AT_THE_END = 12, 90
+_FEWEST_SWEEPS = 4
 _MOST_LEVELS = 400
 _MOST_EMPTY_DRAWS = 10
 _AIMED_ACCEPTANCE = 0.2
@@ -58,8 +59,9 @@ class Sampler(Search):
         self.energies = np.empty(0)  # what the levels are levels of
         self.threshold, self.power = float("inf"), 0.0
         self.levels = self.sweeps = self.stalled_levels = 0
-        self.anchors = self.positions  # where the population stood when this level began
-        self.memory = 1.0
+        self.anchors = self.positions  # where the population stood when last anchored
+        self.anchored, self.settled = 0, False
+        self.memory, self.drift = 1.0, 0.0
         self.mixtures: list[list[list[Bent]]] = [[], []]  # of the whole, and of clusters
         # Valleys are straightest in the cube, but in many dimensions its walls reject too much.
         space = problem.space
@@ -108,6 +110,8 @@ class Sampler(Search):
                 self._next_level()
             if not self.failed and self.objective.space.dimension:
                 self._sweep()
+                if self.arrived:
+                    self._check_settling()
             if self.arrived and self._mixed():
                 self._finish()
         return self._generation()
@@ -147,12 +151,19 @@ class Sampler(Search):
             return True
         # A random walk needs more sweeps in more dimensions.
         effort = max(1.0, self.objective.space.dimension / 12)
-        if self.arrived:
-            # Among very many parameters, chance alone gives one of them a high correlation.
-            allowed = _MEMORY_AT_THE_END * (2 if self._follows_reference else 1)
-            forgotten = self.memory < allowed and self.sweeps >= 8
-            return forgotten or self.sweeps >= effort * _SWEEPS_AT_THE_END
-        return self.memory < _MEMORY_ON_THE_WAY or self.sweeps >= effort * _SWEEPS_ON_THE_WAY
+        if not self.arrived:
+            forgotten = self.memory < _MEMORY_ON_THE_WAY and self.sweeps >= _FEWEST_SWEEPS
+            return forgotten or self.sweeps >= effort * _SWEEPS_ON_THE_WAY
+        return self.settled or self.sweeps >= effort * _SWEEPS_AT_THE_END
+
+    def _check_settling(self) -> None:
+        """The sample is ready once it has forgotten its anchors and yet looks as they did."""
+        # Among very many parameters, chance alone gives one of them a high correlation.
+        allowed = _MEMORY_AT_THE_END * (2 if self._follows_reference else 1)
+        if self.memory < allowed and self.sweeps >= self.anchored + _REFIT_EVERY:
+            self.drift = _distance(self.anchors, self.positions)
+            self.settled = self.drift < 2.7 / self.size**0.5
+            self.anchors, self.anchored = self.positions, self.sweeps
 
     def _next_level(self) -> None:
         weights = self._raise_power() if self.tolerance is None else self._lower_threshold()
@@ -232,13 +243,15 @@ class Sampler(Search):
     def _propose(self, move: int) -> tuple[Array, Array]:
         here, step = self.positions, self.steps[move]
         if self.reference and self._follows_reference:
-            return moves.mixture_moves(here, [[self.reference]] * 2, step, True, self.rng)
+            return moves.mixture_moves(here, [[self.reference]] * 2, step, np.inf, True, self.rng)
         if move == _DIFFERENTIAL:
             return moves.differential_moves(here, step, self.rng)
         if not self.mixtures[move]:
             self.mixtures = list(self.mixtures)
             self.mixtures[move] = moves.fit_halves(here, self.normal, move == _CLUSTERED, self.rng)
-        return moves.mixture_moves(here, self.mixtures[move], step, self.normal, self.rng)
+        # A posterior has tails, which proposals with lighter ones would slowly wear away.
+        freedom = 4 + here.shape[1] if self.tolerance is None else np.inf
+        return moves.mixture_moves(here, self.mixtures[move], step, freedom, self.normal, self.rng)
 
     def _adapt(self, move: int, acceptance: float, jumps: Array) -> None:
         steps, gains = list(self.steps), list(self.gains)
@@ -253,16 +266,14 @@ class Sampler(Search):
         self.stop_reason = "the sample is complete"
         if not self.objective.space.dimension:
             return
-        halves = [Ensemble(half, half[:, 0]) for half in np.array_split(self.positions, 2)]
-        parameters = range(self.positions.shape[1])
-        disagreement = max(halves[0].distance(halves[1], index) for index in parameters)
+        disagreement = max(_distance(*np.array_split(self.positions, 2)), self.drift)
         cure = "Raise the sample size, widen the tolerance or errors, or use fewer parameters."
         if disagreement > 0.1 + 5 / self.size**0.5:
             self.warnings = [
-                f"The sample cannot be trusted: its two halves disagree by {disagreement:.0%} "
+                f"The sample cannot be trusted: parts of it disagree by {disagreement:.0%} "
                 f"on one parameter. {cure}"
             ]
-        elif self.memory > 0.85:
+        elif self.memory > 0.85 and not self.anchored:
             self.warnings = [
                 "The sampler mixed slowly, as happens when the models that fit lie in separate or "
                 f"very thin regions, so the ranges are rough. {cure}"
@@ -303,3 +314,9 @@ def _correlations(before: Array, after: Array) -> Array:
     before, after = before - before.mean(axis=0), after - after.mean(axis=0)
     spread = np.sqrt(sum_of_squares(before.T) * sum_of_squares(after.T))
     return np.where(spread > 0, np.einsum("ij,ij->j", before, after) / (spread + 1e-300), 1.0)
+
+
+def _distance(first: Array, second: Array) -> float:
+    """The largest Kolmogorov-Smirnov distance between two populations' marginals."""
+    ensembles = Ensemble(first, first[:, 0]), Ensemble(second, second[:, 0])
+    return max(ensembles[0].distance(ensembles[1], index) for index in range(first.shape[1]))

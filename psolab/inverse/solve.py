@@ -22,14 +22,16 @@ from psolab.swarm.space import Space
 File = str | os.PathLike[str] | None
 
 RANGES = ("tolerance", "posterior", "swarm")
-_INVERTING = {**EXPLORING, "polish": True, "ranges": "tolerance", "tolerance": None, "size": 2000}
+CLOUDS = ("exploring", "settling")
+_INVERTING = {**EXPLORING, "cloud": "exploring", "polish": True}
+_INVERTING |= {"ranges": "tolerance", "tolerance": None, "size": 2000}
 
 
 def minimize(
     cost: Callable[..., Any],
     bounds: ArrayLike,
     *,
-    member: str = "GPSO",
+    member: str = "RR",
     particles: int = 40,
     iterations: int = 300,
     seed: Seed = None,
@@ -50,9 +52,9 @@ def minimize(
     array([1., 0.])
     """
     objective = Objective(cost, Space(bounds, log), batch)
-    call = {"member": member, "particles": particles, "seed": _recorded(seed), **swarm}
+    call = {"member": member, "particles": particles, "seed": recorded_seed(seed), **swarm}
     run = Run(_swarm(objective, call), iterations, history=history, call=call)
-    return _finished(run, executor, progress, checkpoint)
+    return finish_run(run, executor, progress, checkpoint)
 
 
 def explore(
@@ -76,7 +78,7 @@ def explore(
     run = prepare(
         problem, seed=seed, history=history, polish=False, ranges="swarm", **sizes, **swarm
     )
-    return _finished(run, executor, progress, checkpoint)
+    return finish_run(run, executor, progress, checkpoint)
 
 
 def sample(
@@ -95,8 +97,8 @@ def sample(
     After Ctrl-C the KeyboardInterrupt carries the unfinished run as `.run`.
     """
     check_problem(problem)
-    _check_fits(size, "size", problem)
-    seed = _recorded(seed)
+    check_fits(size, "size", problem)
+    seed = recorded_seed(seed)
     peak = np.full(problem.space.dimension, 0.5)
     sampler = Sampler(problem, tolerance=tolerance, size=size, seed=seed, peak=peak)
     run = Run(sampler, 10**9, history="off", plan=Plan(tolerance=tolerance), call={"seed": seed})
@@ -125,9 +127,9 @@ def invert(
 
     `settings` are those of `explore`, with `polish`, `size`, `tolerance` (by default it follows
     from the best fit) and `ranges`: "tolerance", "posterior", or "swarm" for no sampler.
-    A built-in problem brings defaults that suit it.
+    `cloud="settling"` takes the cloud of `minimize`. A built-in problem brings defaults that suit it.
     """
-    return _finished(prepare(problem, seed=seed, **settings), executor, progress, checkpoint)
+    return finish_run(prepare(problem, seed=seed, **settings), executor, progress, checkpoint)
 
 
 def default_settings(problem: Problem) -> dict[str, Any]:
@@ -142,7 +144,7 @@ def prepare(
     settings = default_settings(problem)
     if given.get("tolerance") is not None and settings["ranges"] == "posterior":
         settings["ranges"] = "tolerance"
-    settings.update(given, seed=_recorded(seed))
+    settings.update(given, seed=recorded_seed(seed))
     call = dict(settings)
 
     plan = Plan(*(settings.pop(name) for name in ("polish", "ranges", "tolerance", "size")))
@@ -152,20 +154,22 @@ def prepare(
         check_sampling(problem, plan.tolerance)
     if plan.ranges == "posterior":
         check_sampling(problem, None)
-    _check_fits(whole_number(plan.size, "size", 20), "size", problem)
+    check_fits(whole_number(plan.size, "size", 20), "size", problem)
 
-    iterations = settings.pop("iterations")
-    if settings.get("points") is None:
+    iterations, cloud = settings.pop("iterations"), settings.pop("cloud")
+    if cloud not in CLOUDS:
+        raise ValueError(f"cloud must be one of {CLOUDS}; got {cloud!r}.")
+    if cloud == "exploring" and settings.get("points") is None:
         settings["points"] = exploring_cloud(settings["member"])
     return Run(_swarm(problem, settings), iterations, history=history, plan=plan, call=call)
 
 
 def _swarm(objective: Objective, settings: dict[str, Any]) -> Swarm:
-    _check_fits(settings["particles"], "particles", objective)
+    check_fits(settings["particles"], "particles", objective)
     return Swarm(objective, **settings)
 
 
-def _finished(run: Run, executor: Any, progress: bool | None, checkpoint: File) -> Run:
+def finish_run(run: Run, executor: Any, progress: bool | None, checkpoint: File) -> Run:
     run.resume(executor=executor, progress=progress, checkpoint=checkpoint)
     troubles = list(run.sampler.warnings) if run.sampler else []
     if run.interruption or run.fun == np.inf or (run.sampler and run.sampler.failed):
@@ -175,7 +179,7 @@ def _finished(run: Run, executor: Any, progress: bool | None, checkpoint: File) 
     return run
 
 
-def _recorded(seed: Seed) -> int:
+def recorded_seed(seed: Seed) -> int:
     """A seed that can be written down, so that even an unseeded run can be repeated."""
     if seed is None or isinstance(seed, np.random.Generator):
         return int(random_generator(seed).integers(2**31))
@@ -191,7 +195,7 @@ def check_problem(problem: Any) -> Problem:
     return problem
 
 
-def _check_fits(count: int, name: str, objective: Objective) -> None:
+def check_fits(count: int, name: str, objective: Objective) -> None:
     data = objective.data.size if isinstance(objective, Problem) else 1
     each = 8 * (len(objective.space.bounds) + data)
     if whole_number(count, name) * each > MEMORY_BUDGET:

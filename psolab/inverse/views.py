@@ -93,14 +93,9 @@ def generic_conclusion(problem: Problem, ensemble: Ensemble) -> str:
 def histogram_chart(problem: Problem, findings: Findings, name: str) -> Chart:
     """One quantity's distribution in each ensemble, against the best model and the truth."""
     quantity = problem.quantities[name]
-    marks = [
-        (float(quantity.function(model[None])[0]), colour, label)
-        for model, colour, label in [
-            (problem.truth, charts.TRUTH, "truth"),
-            (findings.best, charts.BEST, "best model"),
-        ]
-        if model is not None
-    ]
+    marks = [(problem.true_value(name), charts.TRUTH, "truth")]
+    if findings.best is not None:
+        marks.append((float(quantity.function(findings.best[None])[0]), charts.BEST, "best model"))
     counted = [(e, colour, e.values(name)) for e, colour in findings.coloured()]
     ends = [_bulk(values) for _, _, values in counted] + [[value] for value, _, _ in marks]
     axis = Axis(quantity.title, quantity.log)

@@ -1,5 +1,7 @@
 """Choices of (ω, a_g, a_l): named points from the literature, and clouds from the theory."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from psolab.arrays import Array
@@ -23,7 +25,7 @@ _RATIOS = (0.5, 1.0, 2.0)
 _POINTS_PER_RATIO = 24
 
 
-def cloud(member: str, reach: float = 0.95) -> Array:
+def cloud(member: str, reach: float = 0.95, ratios: Sequence[float] = _RATIOS) -> Array:
     """Rows of (ω, a_g, a_l), with φ̄ at `reach` times the upper second-order border at Δt = 1.
 
     Below 1 the swarm settles; above 1 it keeps exploring. RR has no such border, so its cloud
@@ -32,7 +34,7 @@ def cloud(member: str, reach: float = 0.95) -> Array:
     member = member_name(member)
     omega = np.linspace(*_INERTIA_RANGES[member], _POINTS_PER_RATIO)
     rows = []
-    for ratio in _RATIOS:
+    for ratio in ratios:
         if member == "RR":
             phi = rr_line(omega) / reach
         else:

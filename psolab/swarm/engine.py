@@ -5,13 +5,15 @@ from numpy.typing import ArrayLike
 
 from psolab.arrays import Array
 from psolab.swarm.clouds import cloud
-from psolab.swarm.members import member_name, move
+from psolab.swarm.members import LAGGING, member_name, velocity_rule
 from psolab.swarm.objective import Objective
 from psolab.swarm.search import Generation, Search, Seed, whole_number
 
 COLLAPSE_REMEDIES = ("continue", "stop", "repel", "raise_dt")
 _RAISED_DT = 1.5
 _WALL_BOUNCE = -0.5
+_DRAWN_AT_ONCE = 10_000  # coordinates
+_WILDEST = 1e30  # coefficients are capped here, so that no step overflows
 
 
 class Swarm(Search):
@@ -31,7 +33,7 @@ class Swarm(Search):
         self,
         objective: Objective,
         *,
-        member: str = "GPSO",
+        member: str = "RR",
         particles: int = 40,
         seed: Seed = None,
         points: ArrayLike | None = None,
@@ -68,6 +70,9 @@ class Swarm(Search):
         self.own_best = self.positions
         self.own_best_misfits = np.full(self.size, np.inf)
         self.seats = self.rng.permutation(self.size)
+        self.drawn = np.empty(0)
+        self.drawn_for: list[object] = []
+        self.steered = 0
         self.steer(cloud(self.member) if points is None else points)
 
     @property
@@ -83,6 +88,7 @@ class Swarm(Search):
                 f"got shape {np.shape(points)}: {points!r:.80}."
             )
         self.points = rows[(2 * self.seats + 1) * len(rows) // (2 * self.size)]
+        self.steered += 1
 
     def _step(self) -> Generation:
         if self.generation:
@@ -100,27 +106,48 @@ class Swarm(Search):
         return Generation(models, self.misfits, dispersion, self.collapsed)
 
     def _fly(self) -> None:
-        x = self.positions
         if self.best_misfit == np.inf:
             self.positions = self._draw(self.size)  # nothing attracts yet, so look elsewhere
             return
-        phi = self.rng.random((2, *x.shape))
-        phi *= self.points.T[1:, :, None]
-        if self.collapsed and self.on_collapse == "repel":
-            phi = -phi
-        with np.errstate(all="ignore"):  # an explosion is legitimate; the walls deal with it
-            force = phi[0] * (self.best_position - x) + phi[1] * (self.own_best - x)
-            omega, dt = self.points[:, :1], self._time_step()
-            x, v = move(self.member, x, self.velocities, force, phi[0] + phi[1], omega, dt)
-            self.positions, self.velocities = bounce(x, v, self.rng)
+        remedy = self.on_collapse if self.collapsed else "continue"
+        settings = [self.member, self.dt, self.dt_jitter, self.lime_and_sand, remedy]
+        settings += [self.steered, self.positions.size]
+        if settings != self.drawn_for or not len(self.drawn):
+            self.drawn, self.drawn_for = self._draw_ahead(remedy), settings
+        keep, to_global, to_own, dt = self.drawn[0]
+        self.drawn = self.drawn[1:]
 
-    def _time_step(self) -> Array | float:
-        dt = self.dt * (1 + self.lime_and_sand * (1 if self.generation % 2 else -1))
-        if self.collapsed and self.on_collapse == "raise_dt":
-            dt *= _RAISED_DT
+        x, v = self.positions, self.velocities
+        v_next = keep * v + to_global * (self.best_position - x) + to_own * (self.own_best - x)
+        x_next = x + dt * (v if self.member in LAGGING else v_next)
+        self.positions, self.velocities = bounce(x_next, v_next, self.rng)
+
+    def _draw_ahead(self, remedy: str) -> Array:
+        """The random coefficients of the next few steps: (steps, 4, particles, dimension).
+
+        On a small swarm NumPy's cost is per call, so drawing many steps at once halves the time.
+        """
+        steps = min(max(_DRAWN_AT_ONCE // (self.positions.size + 1), 1), 32)
+        turns = (-1) ** (self.generation + 1 + np.arange(steps)[:, None, None])
+        dt = (
+            self.dt * (1 + self.lime_and_sand * turns) * (_RAISED_DT if remedy == "raise_dt" else 1)
+        )
         if self.dt_jitter:
-            return dt * self.rng.uniform(1 - self.dt_jitter, 1 + self.dt_jitter, (self.size, 1))
-        return dt
+            dt = dt * (1 + self.dt_jitter * self.rng.uniform(-1, 1, (steps, self.size, 1)))
+        omega, a_g, a_l = self.points.T[:, :, None]
+        pull = -dt if remedy == "repel" else dt
+
+        drawn = np.empty((4, steps, *self.positions.shape))
+        to_global, to_own = self.rng.random(out=drawn[1:3])
+        with np.errstate(all="ignore"):  # an explosion is legitimate; the walls deal with it
+            to_global *= a_g * pull
+            to_own *= a_l * pull
+            keep, gain = velocity_rule(self.member, (1 - omega) * dt, (to_global + to_own) * dt)
+            drawn[1:3] *= gain
+            drawn[0], drawn[3] = keep, dt
+        if not -_WILDEST < drawn.min(initial=0) <= drawn.max(initial=0) < _WILDEST:
+            drawn = np.nan_to_num(drawn).clip(-_WILDEST, _WILDEST)
+        return drawn.swapaxes(0, 1)
 
     def _start_positions(self, start: ArrayLike) -> Array:
         space = self.objective.space
@@ -141,14 +168,14 @@ class Swarm(Search):
 
 def bounce(x: Array, v: Array, rng: np.random.Generator) -> tuple[Array, Array]:
     """Mirror, in place, what has left the unit cube. Clipping would leave it stuck on a wall."""
-    outside = np.flatnonzero(~(np.abs(x - 0.5) <= 0.5))
+    outside = (~(np.abs(x - 0.5) <= 0.5)).ravel().nonzero()[0]
     if outside.size:
         strays = x.take(outside)
-        mirrored = np.where(strays < 0, -strays, 2 - strays)
+        mirrored = np.where(strays < 0, 0, 2) - strays
         rebound = _WALL_BOUNCE * v.take(outside)
-        lost = ~(np.abs(mirrored - 0.5) <= 0.5)
-        if lost.any():
-            mirrored[lost], rebound[lost] = rng.random(np.count_nonzero(lost)), 0.0
+        lost = (~(np.abs(strays - 0.5) <= 1.5)).nonzero()[0]
+        if lost.size:
+            mirrored[lost], rebound[lost] = rng.random(lost.size), 0.0
         x.put(outside, mirrored)
         v.put(outside, rebound)
     return x, v

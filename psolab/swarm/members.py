@@ -10,7 +10,7 @@ import numpy as np
 from psolab.arrays import Array
 
 MEMBERS = ("GPSO", "CC", "CP", "PP", "RR")
-_SMALLEST_DIVISOR = 1e-12
+LAGGING = ("CP", "PP")  # these move by the velocity that they had before the step
 
 
 def member_name(member: str) -> str:
@@ -28,6 +28,19 @@ def accelerations(phi: Array | float, ratio: Array | float) -> tuple[Array, Arra
     return a_g, a_g * ratio
 
 
+def velocity_rule(member: str, c: Array | float, q: Array) -> tuple[Array | float, Array | float]:
+    """(keep, gain) of v' = keep v + gain Δt force."""
+    if member == "CC":
+        # Carrying the mid-step velocity lets one draw of φ end a step and drive the next.
+        return (2 - c) / _nonzero(2 + c), 2 / _nonzero(2 + c)
+    if member == "CP":
+        return (1 - q) / _nonzero(1 + c), 1 / _nonzero(1 + c)
+    if member == "RR":
+        gain = 1 / _nonzero(1 + c + q)
+        return gain, gain
+    return 1 - c, 1.0
+
+
 def move(
     member: str,
     x: Array,
@@ -38,19 +51,9 @@ def move(
     dt: Array | float,
 ) -> tuple[Array, Array]:
     """Position and velocity one step on, under `force` = φ1 (g - x) + φ2 (l - x), φ = φ1 + φ2."""
-    c = (1 - omega) * dt
-    if member == "GPSO":
-        v_next = (1 - c) * v + dt * force
-    elif member == "CC":
-        # Carrying the mid-step velocity lets one draw of φ end a step and drive the next.
-        v_next = ((2 - c) * v + 2 * dt * force) / _nonzero(2 + c)
-    elif member == "RR":
-        v_next = (v + dt * force) / _nonzero(1 + c + phi * dt**2)
-    elif member == "CP":
-        return x + dt * v, ((1 - phi * dt**2) * v + dt * force) / _nonzero(1 + c)
-    else:
-        return x + dt * v, (1 - c) * v + dt * force
-    return x + dt * v_next, v_next
+    keep, gain = velocity_rule(member, (1 - omega) * dt, phi * dt**2)
+    v_next = keep * v + gain * dt * force
+    return x + dt * (v if member in LAGGING else v_next), v_next
 
 
 def recurrence(member: str, c: Array, q: Array) -> tuple[Array, Array]:
@@ -67,5 +70,6 @@ def recurrence(member: str, c: Array, q: Array) -> tuple[Array, Array]:
     return (2 + c) / _nonzero(1 + c + q), -1 / _nonzero(1 + c + q)
 
 
-def _nonzero(divisor: Array | float) -> Array:
-    return np.where(np.abs(divisor) < _SMALLEST_DIVISOR, _SMALLEST_DIVISOR, divisor)
+def _nonzero(divisor: Array | float) -> Array | float:
+    """A sum of terms near 1 is zero or far above this, so only a zero is changed."""
+    return divisor + 1e-40

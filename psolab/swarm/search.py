@@ -29,11 +29,16 @@ class Search:
     """
 
     kind: ClassVar[str]
+    count_label: ClassVar[str] = "swarm count"  # what a count of its visits is called
+    posterior: ClassVar[bool] = False  # whether its visits sample the posterior, uncut
+    burn_in = 0  # first generations that such a count leaves out
     kinds: ClassVar[dict[str, type["Search"]]] = {}
 
     def __init_subclass__(cls) -> None:
         if "kind" in vars(cls):
-            Search.kinds[cls.kind] = cls
+            known = Search.kinds.setdefault(cls.kind, cls)
+            if known.__qualname__ != cls.__qualname__:
+                raise TypeError(f"{known.__name__} already has the kind {cls.kind!r}.")
 
     def __init__(self, objective: Objective, size: int, seed: Seed = None) -> None:
         self.objective = objective
@@ -105,8 +110,8 @@ class Search:
     def _dispersion(self) -> float:
         """The median distance from the centre of gravity, relative to the first generation's."""
         count, dimension = self.positions.shape
-        offsets = self.positions - np.add.reduce(self.positions) / count
-        squares = np.einsum("ij,ij->i", offsets, offsets)
+        offsets = self.positions - np.ones(count).dot(self.positions) / count
+        squares = np.vecdot(offsets, offsets)
         squares.partition(count // 2)
         spread = float(squares[count // 2]) ** 0.5
         if not self.first_spread:

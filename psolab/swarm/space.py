@@ -36,9 +36,14 @@ class Space:
         self._normals = np.flatnonzero(self.prior[self.free] == "normal")
         self._start, end = self._scaled(self.bounds.T)
         self._span = end - self._start
+        overshoots = self._start + self._span > end
+        self._span[overshoots] = np.nextafter(self._span[overshoots], 0)
+        self._plain = self.free.all() and not (self._logs.size or self._normals.size)
 
     def to_models(self, positions: Array) -> Array:
         """Physical models (..., n_parameters) at positions (..., dimension) of the unit cube."""
+        if self._plain:
+            return self._start + positions * self._span
         if self._normals.size:
             from scipy.special import ndtri
 

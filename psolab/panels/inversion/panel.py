@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import ipywidgets as w
 
 from psolab.files.kinds import Reading
-from psolab.files.script import script
+from psolab.files.script import script, unusual
 from psolab.files.source import Source, as_source
 from psolab.inverse.answer import answer
 from psolab.inverse.ensemble import Ensemble
@@ -18,6 +18,7 @@ from psolab.inverse.problem import Problem
 from psolab.inverse.run import Run
 from psolab.inverse.solve import check_problem, default_settings, prepare
 from psolab.inverse.views import Findings
+from psolab.panels.banana.page import TwoParameters
 from psolab.panels.inversion.intake import Choices, Intake
 from psolab.panels.inversion.results import AS_READ, RESULTS, Results
 from psolab.panels.inversion.settings import SettingsForm, ToleranceForm
@@ -45,6 +46,7 @@ class InversionPanel(Panel):
     )
     _kind: ClassVar[str] = ""  # the kind of file that can be uploaded
     _model: ClassVar[str] = ""  # the module under psolab.models, if not the same as the kind
+    _two_data_charts: ClassVar[bool] = False  # whether the first page needs two, as MT does
 
     def __init__(
         self,
@@ -74,7 +76,8 @@ class InversionPanel(Panel):
         self._settings = SettingsForm(self)
         self._settings.choose(settings)
         self._fixed_tolerance = settings.get("tolerance")
-        self.results = Results(self)
+        self.results = Results(self, self._two_data_charts)
+        TwoParameters(self)
         self._lay_out()
 
         if isinstance(subject, Run):
@@ -146,7 +149,7 @@ class InversionPanel(Panel):
                 f"This run is of another kind ({run.problem.title}); open it in its own tab, or in "
                 "a notebook with psolab.panels.InversionPanel(psolab.load(path))."
             )
-        self._settings.choose(run.call)
+        self._settings.choose(unusual(run.call, run.problem) if run.search.kind == "swarm" else {})
         if self.intake:
             self.intake.forget()
         self.reading = None

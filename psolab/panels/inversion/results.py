@@ -24,18 +24,22 @@ RESULTS, DATA, MODEL, STATISTICS, AS_READ = "Results", "Fit", "Model", "Statisti
 class Results:
     """`data_plot` and `model_plot` show a problem's first charts, and the galleries all of them."""
 
-    def __init__(self, panel: InversionPanel) -> None:
+    def __init__(self, panel: InversionPanel, two_data_charts: bool) -> None:
         self._panel = panel
-        self.data_plot, self.model_plot = Plot("data-view"), Plot("model-view")
+        self._data_plots = [Plot("data-view") for _ in range(1 + two_data_charts)]
+        self.data_plot = self._data_plots[0]
+        self.model_plot = Plot("model-view", height="tall" * two_data_charts)
         self.convergence_plot, self.histogram_plot = Plot("convergence"), Plot("histogram")
         self.data_gallery, self.model_gallery, self._appraisal = Gallery(), Gallery(), Gallery()
         self._percentiles = w.HTML().add_class("psolab-scroll")
         self._remarks = c.Words("caution")
         self._data_table = w.HTML().add_class("psolab-scroll")
         plots = [self.data_plot, self.model_plot, self.convergence_plot, self.histogram_plot]
+        if two_data_charts:
+            plots = [w.VBox(self._data_plots), self.model_plot, w.VBox(plots[2:])]
 
         pages = panel.pages
-        pages.add(RESULTS, c.grid(plots), self._draw_results)
+        pages.add(RESULTS, c.grid(plots, 2 + two_data_charts), self._draw_results)
         pages.add(STATISTICS, w.VBox([self._appraisal, self._percentiles]), self._draw_statistics)
         form = [panel.intake.form] if panel.intake else []
         pages.add(AS_READ, w.VBox([self._remarks, *form, self._data_table]), self._draw_as_read)
@@ -55,7 +59,8 @@ class Results:
     def _draw_results(self) -> None:
         panel = self._panel
         problem, findings = panel.problem, panel.findings()
-        self.data_plot.show(next(iter(problem.data_charts(findings))))
+        for plot, chart in zip(self._data_plots, problem.data_charts(findings), strict=False):
+            plot.show(chart)
         self.model_plot.show(next(iter(problem.model_charts(findings))))
         self.histogram_plot.show(views.histogram_chart(problem, findings, panel.quantity.value))
         if panel.run is None:

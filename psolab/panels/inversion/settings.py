@@ -18,7 +18,7 @@ _RANGES = {"a tolerance": "tolerance", "the data errors": "posterior", "the swar
 
 
 class SettingsForm:
-    """Arguments of `psolab.invert`. Those the user has not touched follow the problem's defaults."""
+    """Arguments of `psolab.invert`. Those not touched follow the problem's defaults."""
 
     def __init__(self, panel: Panel) -> None:
         self._panel = panel
@@ -81,7 +81,7 @@ class ToleranceForm:
     def __init__(self, panel: Panel, on_change: Callable[[], object]) -> None:
         self._panel, self._on_change, self._factor = panel, on_change, 100.0
         tip = "Models with a misfit up to this count as fitting. Moving it re-counts the swarm"
-        self.slider = c.slider("Tolerance (%)", tip, 10.0, 0.1, 100.0, 0.01, log=True)
+        self.slider = c.slider("Tolerance (%)", tip, 10.0, 0.1, 100.0, 0.0002, log=True)
         self.automatic = c.switch(
             "Tolerance follows the best fit", "The 90% confidence region of a linear problem", True
         )

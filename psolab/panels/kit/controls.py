@@ -9,7 +9,7 @@ from typing import Any
 import ipywidgets as w
 import numpy as np
 
-_ECHO_SECONDS = 1.5
+_ECHO_SECONDS = 8.0
 
 
 class _EchoProof(w.Widget):
@@ -19,7 +19,7 @@ class _EchoProof(w.Widget):
     """
 
     def __init__(self, *arguments: Any, **traits: Any) -> None:
-        self._sent: deque[tuple[float, float]] = deque(maxlen=40)
+        self._sent: deque[tuple[float, float]] = deque(maxlen=200)
         super().__init__(*arguments, **traits)
 
     def send_state(self, key: Any = None) -> None:
@@ -27,16 +27,21 @@ class _EchoProof(w.Widget):
         super().send_state(key)
 
     def set_state(self, state: dict[str, Any]) -> None:
-        if "value" in state and state["value"] is not None:
-            recent = [
-                value for when, value in self._sent if when > time.monotonic() - _ECHO_SECONDS
-            ]
-            if any(
-                self._steps_between(state["value"], value) < 0.501
-                for value in [*recent, self.value]
-            ):
-                state = {name: value for name, value in state.items() if name != "value"}
+        if state.get("value") is not None and self._is_echo(state["value"]):
+            state = {name: value for name, value in state.items() if name != "value"}
         super().set_state(state)
+
+    def _is_echo(self, heard: float) -> bool:
+        """Echoes come in order, so whatever was sent before this one will have none."""
+        while self._sent:
+            when, value = self._sent.popleft()
+            if (
+                when > time.monotonic() - _ECHO_SECONDS
+                and self._steps_between(heard, value) < 0.501
+            ):
+                self._sent.appendleft((when, value))  # each view of the slider sends its own
+                return True
+        return self._steps_between(heard, self.value) < 0.501
 
     def _steps_between(self, first: float, second: float) -> float:
         apart = np.log10(first / second) if isinstance(self, w.FloatLogSlider) else first - second
@@ -89,6 +94,21 @@ def number(
 
 def text(name: str, tip: str, value: str = "", placeholder: str = "") -> w.Text:
     return _named(w.Text(value, placeholder=placeholder, continuous_update=False), name, tip)
+
+
+def range_control(name: str, tip: str) -> w.Text:
+    return text(name, f"{tip}: two numbers, or nothing to follow the data", placeholder="low, high")
+
+
+def range_of(control: w.Text) -> list[float] | None:
+    try:
+        return [float(word) for word in control.value.replace(",", " ").split()] or None
+    except ValueError:
+        raise ValueError(f"{control.description} takes two numbers, such as 1, 1000.") from None
+
+
+def show_range(control: w.Text, pair: Any) -> None:
+    control.value = "" if pair is None else ", ".join(f"{value:.12g}" for value in pair)
 
 
 def choice(

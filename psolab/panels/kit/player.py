@@ -12,6 +12,7 @@ import ipywidgets as w
 from psolab.panels.kit.controls import row
 from psolab.panels.kit.events import running_loop
 from psolab.panels.kit.frame import Panel
+from psolab.panels.kit.pacer import Pacer
 
 _FRAME_SECONDS = 1 / 16
 _BREATH_SECONDS = 0.008  # without a real pause between frames, clicks and drags starve
@@ -56,7 +57,8 @@ class Player(w.VBox):
         self._buttons[0].button_style = "primary"
         self._status = w.HTML().add_class("psolab-note").add_class("psolab-status")
         self._progress = 0.0, "Ready"
-        super().__init__([row(*self._buttons), self._status], _view_count=0)
+        self._pacer = Pacer()
+        super().__init__([row(*self._buttons), self._status, self._pacer], _view_count=0)
         # A cell that is run again leaves its old panel unseen, and it should not play on.
         self.observe(lambda change: change.new or self.pause(), "_view_count")
         self._enter("idle")
@@ -157,6 +159,8 @@ class Player(w.VBox):
                     drawn = time.monotonic()
                     conclude(ended) if self._task is me else draw()
                     drawing = time.monotonic() - drawn
+                    self._pacer.mark_frame()
+                    await self._pacer.catch_up()
                     await asyncio.sleep(
                         max(start + _FRAME_SECONDS - time.monotonic(), _BREATH_SECONDS)
                     )

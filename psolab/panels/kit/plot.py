@@ -19,7 +19,7 @@ _MOST_STRETCH = 3.5  # a map longer than this is squeezed, or it would be a sliv
 
 
 class Plot(w.VBox):
-    """`classes` are CSS classes for the figure. `height` is "", "tall" or "short".
+    """`classes` are CSS classes for the figure. `height` is "", "short", "medium" or "tall".
 
     Handlers given to a plot should be guarded: see `Panel.guard`.
     """
@@ -34,12 +34,13 @@ class Plot(w.VBox):
         self._classes, self._most_ticks = classes, ticks
         self._axes = [
             bq.Axis(scale=self.frame["x"], label_offset="36px"),
-            bq.Axis(scale=self.frame["y"], label_offset="48px", orientation="vertical"),
+            bq.Axis(scale=self.frame["y"], label_offset="48px", side="left"),
         ]
         self._figure: bq.Figure | None = None
         self._marks: list[bq.Mark] = []
         self._shown: dict[bq.Mark, Layer] = {}
         self._sent: dict[tuple[w.Widget, str], Any] = {}
+        self._spares: dict[bq.Mark, w.Image] = {}
         self._point_handlers: dict[str, Callable[[int], object]] = {}
 
     def show(self, chart: Chart) -> None:
@@ -81,8 +82,14 @@ class Plot(w.VBox):
         return chosen
 
     def _draw(self, mark: bq.Mark, layer: Layer) -> None:
-        if isinstance(layer, Raster):
-            mark.image.value = marks.png(layer, *self.scales)
+        if (
+            isinstance(layer, Raster)
+            and (png := marks.png(layer, *self.scales)) != mark.image.value
+        ):
+            # bqplot redraws only when given another image widget, so two take turns.
+            spare = self._spares.get(mark) or w.Image(format="png")
+            spare.value = png
+            self._spares[mark], mark.image = mark.image, spare
         self._update(mark, {**marks.traits(layer, *self.scales), "visible": True})
 
     def _update(self, widget: w.Widget, traits: dict[str, Any]) -> None:
