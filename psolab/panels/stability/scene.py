@@ -43,6 +43,7 @@ class DragMap(Plot):
     def __init__(self, move: Mover, *classes: str, height: str = "tall") -> None:
         super().__init__(*classes, height=height, ticks=(7, 6) if height else (5, 5))
         self._letters: list[str] = []
+        self._roomy = bool(height)
         self._handles = Handles(
             self, lambda index, x, y: move(self._letters[index], x, y), size=19 if height else 15
         )
@@ -52,7 +53,7 @@ class DragMap(Plot):
         self._letters = [point.letter for point in scene.points]
         omega = tuple(point.particle.omega for point in scene.points)
         phi = tuple(point.particle.phi for point in scene.points)
-        if len(scene.points) > 1:
+        if len(scene.points) > 1 and self._roomy:
             extras = [*extras, _tags(tuple(self._letters), omega, phi, (left, right, bottom, top))]
         whole = replace(chart, layers=[*chart.layers, *extras]) if extras else chart
         if whole is not self.chart:
@@ -64,8 +65,8 @@ class DragMap(Plot):
 def _tags(
     letters: tuple[str, ...], omega: tuple[float, ...], phi: tuple[float, ...], frame: Window
 ) -> Text:
-    """Each point's letter, to its left, so that colour is not the only clue."""
-    width, height = frame[1] - frame[0], frame[3] - frame[2]
-    x = np.clip(np.array(omega) - 0.035 * width, frame[0] + 0.04 * width, frame[1])
-    y = np.clip(phi, frame[2] + 0.03 * height, frame[3] - 0.03 * height)
-    return Text(x, y, INK, texts=letters, align="end")
+    """Each point's letter, above it if there is room, so that colour is not the only clue."""
+    width, lift = frame[1] - frame[0], 0.05 * (frame[3] - frame[2])
+    x = np.clip(omega, frame[0] + 0.02 * width, frame[1] - 0.02 * width)
+    y = np.array(phi) + np.where(np.array(phi) < frame[3] - 1.5 * lift, lift, -lift)
+    return Text(x, y, INK, texts=letters, align="middle")
