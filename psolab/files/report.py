@@ -93,8 +93,8 @@ def _answer(run: Run, findings: Findings) -> str:
 def _provenance(run: Run) -> list[str]:
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy"))
     return [
-        f"{run.search.label}: {run.search.size} models for {run.nit} iterations; {run.nfev} "
-        f"forward models in all. Seed {run.seed}. State: {run.stop_reason.rstrip('.')}.",
+        f"{run.search.label}: {run.search.size} models for {run.nit} iterations; "
+        f"{run.nfev} models in all. Seed {run.seed}. State: {run.stop_reason.rstrip('.')}.",
         f"psolab {__version__}, Python {platform.python_version()}, {libraries}; {date.today()}.",
     ]
 

@@ -69,7 +69,7 @@ def _objective(saved: dict[str, Any], forward: Callable[..., Any] | None) -> Obj
     else:
         if forward and (saved["needs_problem"] or saved["derived"]):
             raise RunFileError(
-                "This run has a penalty or derived quantities; pass the whole Problem again, as problem=."
+                "This run has a penalty or derived quantities; pass the whole Problem as problem=."
             )
         keys = ("errors", "names", "units", "log", "prior", "relative", "batch")
         arguments = {key: saved[key] for key in keys}

@@ -170,6 +170,10 @@ class Problem(Objective):
         """What people call a parameter."""
         return self.names[parameter]
 
+    def guesses(self, count: int, rng: np.random.Generator) -> Array | None:
+        """Varied models (count, n_parameters) from which a local search is likely to do well."""
+        return None
+
     def data_table(self) -> dict[str, Array]:
         """The data as understood, by column heading."""
         errors = {} if self.errors is None else {"error": self.errors}

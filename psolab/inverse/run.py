@@ -293,11 +293,14 @@ class Run:
         return self.sampler
 
     def _new_polish(self) -> Search:
-        """From the best model, the search's others, and fresh draws for the basins that it left."""
+        """From the best model, the search's others or the problem's guesses, and fresh draws."""
         if self.problem.unimodal and self.plan.ranges == "posterior":
             return Peak(self.problem, self.search.best_position)
         dimension = self.objective.space.dimension
         count = 0 if self.problem.unimodal else _POLISH_PROBES // (dimension + 1) // 2
+        rng = np.random.default_rng(self.seed)
+        fresh = rng.random((count, dimension))
         others = self.search.positions[self.search.misfits.argsort()[:count]]
-        fresh = np.random.default_rng(self.seed).random((count, dimension))
+        if count and (guesses := self.problem.guesses(count, rng)) is not None:
+            others = self.problem.space.to_positions(guesses)
         return Polish(self.problem, np.vstack([self.search.best_position, others, fresh]))

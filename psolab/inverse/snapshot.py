@@ -82,7 +82,7 @@ def remembered_quantity(saved: dict[str, Any]) -> Quantity:
 
 
 def _fingerprints(models: Array) -> Array:
-    """A 64-bit hash of each row, at single precision so that rounding elsewhere rarely alters it."""
+    """A 64-bit hash of each row, at single precision so that rounding rarely alters it."""
     with np.errstate(over="ignore"):
         bits = np.ascontiguousarray(models, np.float32).view(np.uint32)
     hashes = np.zeros(len(models), np.uint64)

@@ -127,7 +127,7 @@ def invert(
 
     `settings` are those of `explore`, with `polish`, `size`, `tolerance` (by default it follows
     from the best fit) and `ranges`: "tolerance", "posterior", or "swarm" for no sampler.
-    `cloud="settling"` takes the cloud of `minimize`. A built-in problem brings defaults that suit it.
+    `cloud="settling"` takes the cloud of `minimize`. A built-in problem has its own defaults.
     """
     return finish_run(prepare(problem, seed=seed, **settings), executor, progress, checkpoint)
 

@@ -70,7 +70,7 @@ class InversionPanel(Panel):
         self.intake: Intake | None = None
         if self._kind:
             self.intake = Intake(self, self.player, self._kind, self._accept, self._show_data)
-        self.tolerance = ToleranceForm(self, self.draw)
+        self.tolerance = ToleranceForm(self, self._tolerance_moved)
         self.quantity = c.choice("Histogram of", "The quantity that is counted", ())
         self.watch([self.quantity], self.draw)
         self._settings = SettingsForm(self)
@@ -286,6 +286,11 @@ class InversionPanel(Panel):
     def _go_back(self) -> None:
         assert self._earlier is not None
         self.show_run(self._earlier)
+
+    def _tolerance_moved(self) -> None:
+        if self.run is not None and self.run.sampler is None:  # a sample yet to come takes it up
+            self.run.plan = replace(self.run.plan, tolerance=self.tolerance.value)
+        self.draw()
 
     def _resample(self) -> None:
         assert self.run is not None
