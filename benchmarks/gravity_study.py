@@ -132,11 +132,11 @@ def field():
 
 
 def large():
-    for search, settings in [("cells", {"iterations": 20}), ("smooth", {})]:
+    for search in ("smooth", "cells"):
         made, start = synthetic.valley(0, stations=1170, refine=10**0.5), time.process_time()
         problem = gravity.problem(**made, search=search)
         ready = time.process_time()
-        run = inverted(problem, **settings)
+        run = inverted(problem, iterations=10)
         low, high = run.findings().ensemble.interval(0.9, problem.depths)
         held = np.mean((low <= problem.true_depths) & (problem.true_depths <= high))
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
