@@ -80,6 +80,21 @@ class SoundingProblem(Problem):
         drilled = [1.2 * deepest for _, deepest in self.parameters.boreholes.values()]
         return self.survey.ab2.min() / 3, max([self.survey.ab2.max() / 2, *drilled])
 
+    def guesses(self, count: int, rng: np.random.Generator) -> Array:
+        """Layers at random depths that follow the curve: far better starts than blind draws."""
+        depths = np.sort(np.exp(rng.uniform(*np.log(self.reach), (count, self.layers - 1))))
+        layered = np.column_stack([self.resistivities_seen(depths), np.diff(depths, prepend=0)])
+        layered[:, : self.layers] *= np.exp(0.5 * rng.standard_normal((count, self.layers)))
+        return np.array([self.parameters.from_layered(model) for model in layered])
+
+    def resistivities_seen(self, depths: Array) -> Array:
+        """For layers with their bases at these depths, the reading at twice each one's depth."""
+        edges = np.insert(depths, [0, depths.shape[-1]], self.reach, axis=-1)
+        middles = np.sqrt(edges[..., :-1] * edges[..., 1:])
+        order = np.argsort(self.survey.ab2)
+        ab2, rhoa = np.log(self.survey.ab2[order]), np.log(self.data[order])
+        return np.exp(np.interp(np.log(2 * middles), ab2, rhoa))
+
     def label(self, parameter: int) -> str:
         return self.parameters.labels[parameter]
 

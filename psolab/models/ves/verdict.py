@@ -53,11 +53,10 @@ def assumptions(problem: SoundingProblem) -> list[str]:
 
 def cautions(problem: SoundingProblem, ensemble: Ensemble) -> list[str]:
     found = []
-    best = float(ensemble.misfits.min())
-    if best > _POOR_FIT * problem.noise_level:
+    if ensemble.misfits.min() > _POOR_FIT * problem.noise_level:
         found.append(
-            f"The fit is poor: about {rounded(100 * best, 2)}% against errors of "
-            f"{rounded(100 * problem.noise_level, 2)}%. Look for bad readings, or try more layers."
+            f"The fit is poor for errors of {rounded(100 * problem.noise_level, 2)}%. Look for bad "
+            "readings, or try more layers."
         )
     found += jump_notes(problem)
     if problem.space.dimension >= problem.data.size:

@@ -66,7 +66,8 @@ class HandFit(w.VBox):
             self._take_best()
             return
         if is_new:
-            self.resistivities, self.depths = _first_guess(problem)
+            self.depths = np.geomspace(*problem.reach, problem.layers + 1)[1:-1]
+            self.resistivities = problem.resistivities_seen(self.depths)
         self._draw()
 
     def move_resistivity(self, layer: int, resistivity: float, _: float) -> None:
@@ -121,11 +122,3 @@ class HandFit(w.VBox):
 
 def _middles(values: Array) -> Array:
     return np.sqrt(values[:-1] * values[1:])
-
-
-def _first_guess(problem: SoundingProblem) -> tuple[Array, Array]:
-    """Evenly spread layers, each with the reading at about twice its depth."""
-    edges = np.geomspace(*problem.reach, problem.layers + 1)
-    order = np.argsort(problem.survey.ab2)
-    ab2, rhoa = np.log(problem.survey.ab2[order]), np.log(problem.data[order])
-    return np.exp(np.interp(np.log(2 * _middles(edges)), ab2, rhoa)), edges[1:-1]
