@@ -108,13 +108,21 @@ def redraws() -> None:
     for preset in ("banana", "thin layer"):
         panel = psolab.panels.BananaPanel(preset)
         spans = {"tolerance": (5, 15), "noise": (1, 6), "p": (1, 4), "epsilon": (0, 0.2)}
+        controls = {"tolerance": panel._tolerance.slider, **panel._controls}
         figures = []
         for name, (low, high) in (spans | {"q": (1, 4)}).items():
 
-            def move(share: float, control=panel._controls[name], low=low, high=high) -> None:
+            def move(share: float, control=controls[name], low=low, high=high) -> None:
                 control.value = low + share * (high - low)
 
             figures.append(f"{name} {redraw_milliseconds(move):.0f}")
+        for name in ("model", "start", "reference"):
+
+            def drag(share: float, name=name, panel=panel) -> None:
+                place = panel.problem.space.to_models(np.array([share, 0.5]))
+                panel._landscape._mover(name)(0, *place)
+
+            figures.append(f"{name} {redraw_milliseconds(drag):.0f}")
         print(f"{preset:12} {', '.join(figures)}")
 
 

@@ -1,6 +1,6 @@
 """Do the 90% intervals hold the truth, and how near does the swarm count come to a reference?
 
-    python benchmarks/samplers_study.py [coverage | counts | tuning]
+    python benchmarks/samplers_study.py [coverage | counts | tuning | figure5]
 
 Each part takes some minutes. The field soundings need PSOLAB_FIELD_DATA, or are left out.
 """
@@ -113,9 +113,23 @@ def tuning() -> None:
         print(f"{label:16} {np.mean(cells, axis=0)[0]:.2f}", *row, flush=True)
 
 
+def figure5() -> None:
+    """The comparison panel over 10 seeds: KS distance on the depth, and mean over parameters."""
+    panel = psolab.panels.ComparisonPanel()
+    reference = psolab.sample(panel.problem, tolerance=0.2, size=6000, seed=0, progress=False)
+    for name, settings in panel._settings().items():
+        rows = []
+        for seed in range(10):
+            run = panel._prepare(settings | {"seed": seed}).resume(progress=False)
+            count = run.ensemble(0.2)
+            depth = count.distance(reference, "salt_water_depth")
+            rows.append([depth, distances(count, reference).mean()])
+        print(f"{name:12}", *(f"{mean:.2f}" for mean in np.mean(rows, axis=0)), flush=True)
+
+
 def main() -> None:
     warnings.simplefilter("ignore", UserWarning)
-    for study in (coverage, counts, tuning):
+    for study in (coverage, counts, tuning, figure5):
         if study.__name__ in sys.argv[1:] or not sys.argv[1:]:
             print(study.__doc__)
             study()

@@ -35,8 +35,11 @@ class _Exact(Search):
         super().__init__(problem, size, seed)
         check_sampling(problem, tolerance)
         self.tolerance = None if tolerance is None else float(tolerance)
-        self.posterior = tolerance is None
         self.burn_in = burn_in
+
+    @property
+    def posterior(self) -> bool:  # type: ignore[override]
+        return self.tolerance is None
 
     def _score(self, positions: Array) -> tuple[Array, Array]:
         """(misfits, energies), where the density is exp(-energy)."""

@@ -7,9 +7,11 @@ from psolab.inverse.polish import jacobians
 from psolab.inverse.problem import Problem
 
 _LONGEST_AXIS = 4.0  # in sides of the search box; a flat direction would be endless
-_RAYS = 240
-_HALVINGS = 14
+_RAYS = 180
+_HALVINGS = 13
+_SHRINKINGS = 8
 _PATTERN = np.stack(np.meshgrid(*[np.linspace(-1, 1, 7)] * 2), axis=-1).reshape(-1, 2)
+_SETTLED = 0.9995
 _STEP_LENGTHS = 0.5 ** np.arange(6)
 
 
@@ -74,9 +76,9 @@ class Linearised:
         step = np.linalg.lstsq(self._slopes.T, -self._residuals, rcond=1e-7)[0]
         best = np.clip(self._origin + step, 0, 1)
         pattern = _PATTERN @ self._axes(min(self._misfits(best[None])[0], 1e100))
-        for _ in range(_HALVINGS):
+        for _ in range(_SHRINKINGS):
             trials = np.vstack([best, np.clip(best + pattern, 0, 1)])
-            best, pattern = trials[self._misfits(trials).argmin()], pattern * 0.6
+            best, pattern = trials[self._misfits(trials).argmin()], pattern / 2
         return best
 
     def _models(self, positions: Array) -> Array:
@@ -99,7 +101,7 @@ def gauss_newton(problem: Problem, start: Array, steps: int = 12) -> Array:
         if not better.size:
             break
         path.append(trials[better[0]])
-        misfit = misfits[better[0]]
-        if np.abs(goal - here).max() < 1e-3:
+        before, misfit = misfit, misfits[better[0]]
+        if misfit > _SETTLED * before:
             break
     return space.to_models(np.array(path))

@@ -63,6 +63,8 @@ class Slice(Problem):
             truth=None if problem.truth is None else problem.truth[indices],
         )
         self.title = problem.title
+        whole = self.data / self.scale if self.in_percent else np.ones(self.data.size)
+        self._whole_norm = np.linalg.norm(whole, self.p)  # of residuals whose misfit is 1
         middle = self.space.to_models(np.full(2, 0.5))
         self.reference = middle if reference is None else np.array(reference, float)
         if self.reference.shape != (2,) or not np.isfinite(self.reference).all():
@@ -83,14 +85,16 @@ class Slice(Problem):
         count, own = self.data.size, residuals[:, :-2]
         if self.p != 2:
             # One residual stands for all the data's, as long as their 2-norm would have to be.
-            unit = self.data / self.scale if self.in_percent else np.ones(count)
-            share = _norms(own[:, :count], self.p) / _norms(unit[None], self.p)
+            share = _norms(own[:, :count], self.p) / self._whole_norm
             own = np.column_stack([np.zeros((len(own), count)), own[:, count:]])
             own[:, 0] = share * count**0.5
-        return self.full.misfits_of(own) + _norms(residuals[:, -2:], self.q) / count**0.5
+        pull = _norms(residuals[:, -2:], self.q) / count**0.5 if self.epsilon else 0.0
+        return self.full.misfits_of(own) + pull
 
     def tikhonov(self, pairs: Array) -> Array:
         """The last two residuals, scaled to stand beside the data's in a sum of squares."""
+        if not self.epsilon:
+            return np.zeros_like(pairs)
         offsets = self.space.to_positions(pairs) - self.space.to_positions(self.reference)
         return self.epsilon * self.data.size**0.5 * offsets
 

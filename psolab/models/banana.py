@@ -1,6 +1,6 @@
 """The two-parameter examples: the banana of Pallero et al. (2018), and a thin layer."""
 
-from functools import partial
+from functools import cache, partial
 from types import MappingProxyType
 
 import numpy as np
@@ -72,14 +72,22 @@ def thin_layer(seed: int = 0, *, noise: float = 0.03) -> Problem:
 
     The data tell the clay's conductance h2 / rho2, and little of either alone.
     """
+    ab2, truth, clean = _thin_layer_without_noise()
+    bounds = [(50, 200), (1, 100), (50, 200), (8, 40), (0.4, 60)]
+    rhoa = clean * np.exp(_draw_noise(noise, len(ab2), seed))
+    sounding = ves.problem(
+        ab2.copy(), None, rhoa, layers=3, bounds=bounds, errors=max(noise, 0.001)
+    )
+    sounding.truth, sounding.title = truth.copy(), "A thin conductive layer"
+    return sounding
+
+
+@cache
+def _thin_layer_without_noise() -> tuple[Array, Array, Array]:
+    """(AB/2, model, apparent resistivity), kept because a slider asks for them at every move."""
     ab2 = np.geomspace(2, 400, 20).round(1)
     truth = np.array([100.0, 10.0, 100.0, 20.0, 4.0])
-    bounds = [(50, 200), (1, 100), (50, 200), (8, 40), (0.4, 60)]
-    clean = ves.Forward(ab2, None)(truth[:3], truth[3:])
-    rhoa = clean * np.exp(_draw_noise(noise, len(ab2), seed))
-    sounding = ves.problem(ab2, None, rhoa, layers=3, bounds=bounds, errors=max(noise, 0.001))
-    sounding.truth, sounding.title = truth, "A thin conductive layer"
-    return sounding
+    return ab2, truth, ves.Forward(ab2, None)(truth[:3], truth[3:])
 
 
 def _rise(x: Array, models: Array) -> Array:

@@ -17,11 +17,11 @@ from psolab.files.script import call_text, literal, problem_lines
 from psolab.inverse.comparators import prepare_method, standard_point
 from psolab.inverse.ensemble import Ensemble
 from psolab.inverse.problem import Problem
-from psolab.inverse.quantity import interval
 from psolab.inverse.run import Run
 from psolab.inverse.sampler import Sampler, check_sampling
 from psolab.inverse.solve import check_problem, invert, prepare
 from psolab.models import ves
+from psolab.panels.banana.views import span
 from psolab.panels.inversion.settings import ToleranceForm
 from psolab.panels.kit import controls as c
 from psolab.panels.kit.frame import Panel
@@ -46,8 +46,11 @@ _COLOURS = {
     "Genetic": charts.SERIES[3],
     "Metropolis": charts.INK,
 }
+# The paper's cures. The longer time step lifts a cloud over the second-order border.
+_REMEDIES = {"dt": 1.2, "collapse": 0.1, "on_collapse": "repel"}
 _REFERENCE = "Calibrated"
 _MOST_AVERAGED = 40
+_COMPACT = '<div style="white-space:nowrap;font-size:12px;overflow-x:auto">{}</div>'
 _BINS = 24
 _FRAMES = 30
 _MOST_IN_A_MENU = 400
@@ -130,8 +133,8 @@ class ComparisonPanel(Panel):
         explanation = c.Words(
             "note",
             "A: all particles share one (ω, a_g, a_l), where the median line meets the "
-            "second-order border. B: each has its own, and a swarm that has shrunk to a tenth is "
-            "pushed apart and counted as one model.",
+            "second-order border. B: each has its own, near or over that border, and a swarm that "
+            "has collapsed is pushed apart. RR is psolab's default.",
             "The numbers are Kolmogorov-Smirnov (KS) distances from the calibrated sample: 0 is "
             "a match, 1 is no overlap. “All” is their mean over the parameters.",
         )
@@ -155,8 +158,9 @@ class ComparisonPanel(Panel):
         for member in _MEMBERS:
             plain = {"points": standard_point(member).round(4), "dt_jitter": 0, "collapse": 0}
             methods[member] = {"member": member, **plain}
-        for member in (*_MEMBERS, "RR"):
-            methods[f"{member} cloud"] = {"member": member, "collapse": 0.1, "on_collapse": "repel"}
+        for member in _MEMBERS:
+            methods[f"{member} cloud"] = {"member": member, **_REMEDIES}
+        methods["RR cloud"] = {"member": "RR"}  # as `explore` runs by default
         for name, method in _RIVALS.items():
             methods[name] = {"method": method, "tolerance": self._within}
         search = {name: control.value for name, control in self._search.items()}
@@ -222,7 +226,7 @@ class ComparisonPanel(Panel):
         self._say(counts, distances)
         rows = [self._row(key, wholes[key], counts[key], distances.get(key)) for key in counts]
         columns = zip(("Method", "5 to 95%", "KS", "All"), zip(*rows, strict=True), strict=False)
-        self._table.value = html_table(dict(columns)) if rows else ""
+        self._table.value = _COMPACT.format(html_table(dict(columns))) if rows else ""
         self.player.report(*self._progress)
         if self._script.layout.display is None:
             self._script.value = f"<pre>{escape(self.script())}</pre>"
@@ -263,12 +267,12 @@ class ComparisonPanel(Panel):
     ) -> list[str]:
         if not count:
             return [name, "no models", "", ""]
-        span = interval(*count.interval(0.9, 0)).removeprefix("between ").replace("and", "to")
+        ends = span(count, 0).removeprefix("between ").replace("and", "to")
         if distance is None or self.ensemble is None:
-            return [name, span, "", ""]
+            return [name, ends, "", ""]
         free = np.flatnonzero(self.problem.space.free)[:_MOST_AVERAGED].tolist()
         mean = np.mean([whole.distance(self.ensemble, index) for index in free] or 0)
-        return [name, span, f"{distance:.2f}", f"{mean:.2f}"]
+        return [name, ends, f"{distance:.2f}", f"{mean:.2f}"]
 
     def _say(self, counts: dict[str, Ensemble], distances: dict[str, float]) -> None:
         quantity = self.problem.quantities[self._quantity.value]
@@ -280,9 +284,7 @@ class ComparisonPanel(Panel):
             self._note.say(*self._troubles or [ended if self.ensemble else waiting])
             return
         nearest, farthest = (pick(distances, key=distances.__getitem__) for pick in (min, max))
-        right, wrong = (
-            interval(*counts[key].interval(0.9, 0), quantity.unit) for key in (_REFERENCE, farthest)
-        )
+        right, wrong = (span(counts[key], 0, quantity.unit) for key in (_REFERENCE, farthest))
         self._verdict.say(f"{quantity.label} lies {right} (5 to 95%, calibrated sample).")
         self._note.say(
             f"{nearest} comes nearest, at a distance of {distances[nearest]:.2f}. {farthest} is "

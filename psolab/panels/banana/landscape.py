@@ -42,7 +42,7 @@ class Landscape:
         self, panel: Panel, player: Player, on_change: Callable[[], object], height: str = ""
     ) -> None:
         self.map_plot = Plot("landscape", height="tall")
-        self.data_plot = Plot("data-view", height=height, ticks=(6, 5))
+        self.data_plot = Plot("data-view", ticks=(6, 5))
         self._marginal_plots = [Plot("marginal", height=height, ticks=(4, 4)) for _ in range(2)]
         self.marginals = c.grid(self._marginal_plots)
         self.map_button = panel.button("Map the misfit", "Evaluate a coarse grid", self._fill)
@@ -157,7 +157,8 @@ def default_places(plane: Slice, model: Array) -> dict[str, Array]:
 def _landmarks(plane: Slice) -> list[Layer]:
     layers: list[Layer] = []
     if plane.truth is not None:
-        layers.append(Points(*plane.truth[:, None], charts.TRUTH, "truth", marker="cross", size=14))
+        x, y = plane.truth
+        layers.append(Points([x], [y], charts.TRUTH, "truth", marker="cross", size=14))
     if plane.epsilon:
         marker, colour = _HANDLES["reference"]
         layers.append(Points([], [], colour, "reference", marker=marker))

@@ -28,10 +28,10 @@ class TwoParameters:
         panel = self._panel
         self._pair = PairForm(panel, self._draw)
         self._landscape = view = Landscape(panel, panel.player, self._draw, height="short")
-        self._note = c.Words("note")
-        beside = [*self._pair.menus, view.map_button, view.data_plot, view.marginals]
+        self._note, self._instead = c.Words("note"), c.Words("hint")
+        beside = [*self._pair.menus, view.map_button, view.data_plot, view.marginals, self._note]
         self._body = side_by_side(view.map_plot, beside)
-        return w.VBox([self._body, self._note])
+        return w.VBox([self._body, self._instead])
 
     def _draw(self) -> None:
         panel = self._panel
@@ -63,10 +63,11 @@ class TwoParameters:
         counted = [(views.projected(e, self._plane), colour) for e, colour in findings.coloured()]
         self._landscape.show(self._plane, panel.tolerance.value or run.tolerance, counted)
         c.set_visible(self._body, True)
+        self._instead.say()
         held = "The outline holds the other parameters at the best model; the dots let them vary. "
         self._note.say(held * (problem.space.dimension > 2) + self._landscape.sentences[1])
         return None
 
     def _hide(self, reason: str) -> None:
         c.set_visible(self._body, False)
-        self._note.say(reason)
+        self._instead.say(reason)

@@ -280,7 +280,7 @@ class BananaPanel(Panel):
         elif values["method"] in METHODS:
             self.run = prepare_method(plane, values["method"], tolerance=tolerance, **search)
         else:
-            alone = {"polish": False, "ranges": "swarm", "tolerance": tolerance}
+            alone: dict[str, Any] = {"polish": False, "ranges": "swarm", "tolerance": tolerance}
             self.run = prepare(plane, member=values["method"], **alone, **search)
         return self.run
 
@@ -303,8 +303,8 @@ class BananaPanel(Panel):
         if count:
             counted.append((count, charts.CALIBRATED if count.calibrated else charts.SWARM))
         if run is not None and run.nfev and run.stage != "done":
-            now = plane.space.to_models(run.search.positions[:500])
-            flying.append(Points(*now.T, charts.INK, size=4))
+            x, y = plane.space.to_models(run.search.positions[:500]).T
+            flying.append(Points(x, y, charts.INK, size=4))
         view.show(plane, self._within, counted, flying)
 
         notes = [view.sentences[1]]

@@ -51,24 +51,25 @@ def terrain(plane: Slice, grid: Grid, misfits: Array, tolerance: float) -> list[
 
 def region_line(plane: Slice, grid: Grid, misfits: Array, tolerance: float) -> Line:
     outline = charts.contour(grid.x, grid.y, np.minimum(misfits, 1e3 * tolerance), tolerance)
-    return Line(*outline, EXACT, f"region within {plane.misfit_text(tolerance)}", width=2.5)
+    return Line(*outline, EXACT, f"within {plane.misfit_text(tolerance)}", width=2.5)
 
 
 def linear_lines(linear: Linearised, tolerance: float) -> list[Layer]:
-    directions = linear.direction_lines(tolerance)
+    outline, axes = linear.outline(tolerance), linear.direction_lines(tolerance)
     return [
-        Line(*linear.outline(tolerance).T, LINEAR, "linearised at ●", width=3),
-        Line(*directions.transpose(2, 0, 1), LINEAR, "singular directions", dashed=True),
+        Line(outline[:, 0], outline[:, 1], LINEAR, "linearised at ●", width=3),
+        Line(axes[..., 0], axes[..., 1], LINEAR, "singular directions", dashed=True),
     ]
 
 
 def path_lines(path: Array) -> list[Layer]:
-    return [Line(*path.T, charts.BEST, "Gauss-Newton from ■"), Points(*path.T, charts.BEST, size=8)]
+    x, y = path.T
+    return [Line(x, y, charts.BEST, "Gauss-Newton from ■"), Points(x, y, charts.BEST, size=8)]
 
 
 def dots(ensemble: Ensemble, colour: str) -> Points:
-    models = ensemble.thinned(_MOST_POINTS).models
-    return Points(*models.T, colour, ensemble.label, size=4, opacity=0.7)
+    x, y = ensemble.thinned(_MOST_POINTS).models.T
+    return Points(x, y, colour, ensemble.label, size=4, opacity=0.7)
 
 
 def projected(ensemble: Ensemble, plane: Slice, label: str = "") -> Ensemble:
@@ -99,7 +100,8 @@ def marginal_chart(
     plane: Slice, index: int, bins: int, exact: Ensemble | None, counted: Counted
 ) -> Chart:
     x_axis = axis(plane, index)
-    edges = (np.geomspace if x_axis.log else np.linspace)(*plane.bounds[index], bins + 1)
+    low, high = plane.bounds[index]
+    edges = (np.geomspace if x_axis.log else np.linspace)(low, high, bins + 1)
     layers: list[Area | Line] = [
         charts.bars(edges, 100 * ensemble.histogram(index, edges)[0], colour)
         for ensemble, colour in counted
@@ -109,8 +111,16 @@ def marginal_chart(
         label = "exact" if plane.full.space.dimension == 2 else "exact, others held"
         layers.append(Line(steps.x, steps.y, EXACT, label))
     tallest = max([5.0, *(np.max(layer.y) for layer in layers)])
+    if exact:  # a count's spike may leave the frame, or it would flatten the rest
+        tallest = min(tallest, 3 * np.max(layers[-1].y))
     y_axis = Axis("Share (%)", limits=(0, 5 * np.ceil(tallest * 1.02 / 5)))
     return Chart("Marginal", x_axis, y_axis, layers)
+
+
+def span(ensemble: Ensemble, index: int, unit: str = "") -> str:
+    """The 5 to 95% range of one parameter, in words."""
+    low, high = ensemble.interval(0.9, index)
+    return interval(low, high, unit)
 
 
 def region_sentence(plane: Slice, exact: Ensemble, least_misfit: float) -> str:
@@ -119,10 +129,7 @@ def region_sentence(plane: Slice, exact: Ensemble, least_misfit: float) -> str:
     if not exact:
         least = plane.misfit_text(least_misfit)
         return f"No model on this map fits within {within}: the best has {least}."
-    ranges = [
-        f"{_in_a_sentence(plane, i)} lies {interval(*exact.interval(0.9, i), plane.units[i])}"
-        for i in (0, 1)
-    ]
+    ranges = [f"{_in_a_sentence(plane, i)} lies {span(exact, i, plane.units[i])}" for i in (0, 1)]
     held = ", the others held" * (plane.full.space.dimension > 2)
     return f"Within {within}, {ranges[0]}, and {ranges[1]} (5 to 95%{held})."
 
@@ -142,7 +149,7 @@ def linear_sentence(fits: Array, seems_to_fit: Array) -> str:
 
 def count_sentence(plane: Slice, count: Ensemble, exact: Ensemble) -> str:
     first, second = (count.distance(exact, index) for index in (0, 1))
-    ranges = interval(*count.interval(0.9, 0), plane.units[0])
+    ranges = span(count, 0, plane.units[0])
     return (
         f"The {count.label} puts {_in_a_sentence(plane, 0)} {ranges}. "
         f"Its distances (KS) from the exact marginals are {first:.2f} and {second:.2f}."
