@@ -37,7 +37,7 @@ def invert(options: Namespace) -> None:
     if several:
         _present_all(runs, options)
     else:
-        _present(*runs.values(), options=options)
+        _present(runs[readings[0].name], options)
 
 
 def _readings(options: Namespace, several: bool = False) -> Sequence[Reading]:

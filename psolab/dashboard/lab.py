@@ -34,7 +34,8 @@ def open_lab(folder: Path, port: int | None, browser: bool) -> None:
         f"--ServerApp.root_dir={folder.resolve()}",
         f"--LabApp.default_url=/lab/tree/{first.name}",
         "--ServerApp.ip=127.0.0.1",
-        # Both would ask the network.
+        # Each of these would otherwise ask the network.
+        "--ServerApp.tornado_settings={'mathjax_url': None, 'mathjax_config': None}",
         "--LabApp.news_url=None",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     ]

@@ -113,7 +113,8 @@ def _paragraphs(texts: Iterable[str], style: str = "") -> str:
 
 def _page(title: str, lead: str, sections: Mapping[str, str]) -> str:
     body = "\n".join(f"<h2>{escape(name)}</h2>\n{content}" for name, content in sections.items())
+    head = f'<meta charset="utf-8"><title>{escape(title)}</title><style>{_STYLE}</style>'
     return (
-        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{escape(title)}</title>'
-        f"<style>{_STYLE}</style></head>\n<body><h1>{escape(title)}</h1>\n{lead}\n{body}</body></html>\n"
+        f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head>\n'
+        f"<body><h1>{escape(title)}</h1>\n{lead}\n{body}</body></html>\n"
     )

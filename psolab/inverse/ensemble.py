@@ -107,7 +107,7 @@ class Ensemble:
         """Shaped as `percents`, followed by the shape of one model's values."""
         shares = np.asarray(percents, float) / 100
         if not np.all((shares >= 0) & (shares <= 1)):
-            raise ValueError(f"Percentiles run from 0 to 100; got {percents}.")
+            raise ValueError(f"Percentiles run from 0 to 100; got {100 * shares}.")
         values = self._present(of)
         rows = np.ascontiguousarray(values.reshape(len(values), -1).T)
         order = rows.argsort(axis=1)  # NaN sorts last

@@ -82,4 +82,4 @@ def differential_moves(
 
 
 def _in_cube(positions: Array) -> Array:
-    return (np.abs(positions - 0.5) <= 0.5).all(axis=1)
+    return np.abs(positions - 0.5).max(axis=1) <= 0.5

@@ -21,6 +21,8 @@ from psolab.swarm.space import Space
 if TYPE_CHECKING:
     from psolab.inverse.ensemble import Ensemble
 
+Derived = Quantity | Callable[[Array], Array] | tuple[Callable[[Array], Array], str]
+
 
 class Problem(Objective):
     """Find the models m within `bounds` whose `forward(m)` matches `data`.
@@ -32,8 +34,8 @@ class Problem(Objective):
     `log` and `prior`, each one value or one per parameter, set the search's own scale: the prior
     is uniform in it, or "normal" with the bounds at ±3 standard deviations. `penalty` maps a
     batch of models to extra residuals (n_models, k), whose squares join the misfit's sum.
-    `quantities` maps names to functions of a batch of models, to be reported beside the
-    parameters. `truth` is the model behind synthetic data.
+    `quantities` maps names to functions of a batch of models, or to (function, unit), to be
+    reported beside the parameters. `truth` is the model behind synthetic data.
 
     >>> line = Problem(lambda m: m[0] + m[1] * np.arange(3), [1, 3, 5], [(0, 2), (0, 4)])
     >>> line.misfits(np.array([[1.0, 2.0]]))
@@ -63,7 +65,7 @@ class Problem(Objective):
         prior: str | Sequence[str] = "uniform",
         relative: bool = False,
         penalty: Callable[[Array], Array] | None = None,
-        quantities: Mapping[str, Quantity | Callable[[Array], Array]] | None = None,
+        quantities: Mapping[str, Derived] | None = None,
         truth: ArrayLike | None = None,
     ) -> None:
         super().__init__(forward, Space(bounds, log, prior), batch)
@@ -254,6 +256,8 @@ def _texts(given: Sequence[str] | None, name: str, default: list[str]) -> list[s
     return [str(text) for text in given]
 
 
-def _named(name: str, given: Quantity | Callable[[Array], Array]) -> Quantity:
+def _named(name: str, given: Derived) -> Quantity:
+    if isinstance(given, tuple):
+        return Quantity(given[0], name, given[1])
     quantity = given if isinstance(given, Quantity) else Quantity(given)
     return replace(quantity, label=quantity.label or name)

@@ -168,7 +168,7 @@ class Reduced(Problem):
 
     def true_value(self, name: str) -> float:
         """Of the truth itself, and not of its projection on the basis."""
-        return (self.full if name in self.full.derived else super()).true_value(name)
+        return self.full.true_value(name) if name in self.full.derived else super().true_value(name)
 
     def assumptions(self) -> list[str]:
         share = self.basis.explained[self.terms - 1]

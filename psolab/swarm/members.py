@@ -70,6 +70,6 @@ def recurrence(member: str, c: Array, q: Array) -> tuple[Array, Array]:
     return (2 + c) / _nonzero(1 + c + q), -1 / _nonzero(1 + c + q)
 
 
-def _nonzero(divisor: Array | float) -> Array | float:
+def _nonzero(divisor: Array | float) -> Array:
     """A sum of terms near 1 is zero or far above this, so only a zero is changed."""
-    return divisor + 1e-40
+    return np.add(divisor, 1e-40)

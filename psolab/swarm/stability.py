@@ -97,14 +97,14 @@ def step_terms(omega: ArrayLike, phi: ArrayLike, dt: ArrayLike) -> tuple[Array, 
     """Damping c = (1 - ω) Δt and stiffness q = φ̄ Δt², on which all of the theory depends."""
     step = np.asarray(dt, float)
     if not np.all(np.isfinite(step) & (step > 0)):
-        raise ValueError(f"The time step dt must be positive and finite; got {dt}.")
+        raise ValueError(f"The time step dt must be positive and finite; got {step}.")
     return (1 - np.asarray(omega, float)) * step, np.asarray(phi, float) * step**2
 
 
 def checked_ratio(ratio: ArrayLike) -> Array:
     value = np.asarray(ratio, float)
     if not np.all(np.isfinite(value) & (value >= 0)):
-        raise ValueError(f"The ratio a_l / a_g must be zero or more, and finite; got {ratio}.")
+        raise ValueError(f"The ratio a_l / a_g must be zero or more, and finite; got {value}.")
     return value
 
 

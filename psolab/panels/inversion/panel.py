@@ -303,7 +303,7 @@ class InversionPanel(Panel):
         before = self.reading
         try:
             with self.quietly():
-                self.reading = source and self._read(source, choices)
+                self.reading = None if source is None else self._read(source, choices)
             problem = self._build_problem()
         except Exception:
             self.reading = before

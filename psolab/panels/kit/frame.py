@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import ipywidgets as w
 
@@ -22,6 +22,11 @@ class Panel(w.VBox):
         self._hint = Words("hint", hint)
         self._error = Words("error")
         self._quiet = 0
+
+    def with_hint(self, text: str) -> Self:
+        """This panel, with other words on what to try, or with none."""
+        self._hint.say(text)
+        return self
 
     def arrange(self, side: Sequence[w.Widget], main: Sequence[w.Widget]) -> None:
         body = [

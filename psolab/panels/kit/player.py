@@ -60,7 +60,7 @@ class Player(w.VBox):
         self._pacer = Pacer()
         super().__init__([row(*self._buttons), self._status, self._pacer], _view_count=0)
         # A cell that is run again leaves its old panel unseen, and it should not play on.
-        self.observe(lambda change: change.new or self.pause(), "_view_count")
+        self.observe(lambda change: None if change.new else self.pause(), "_view_count")
         self._enter("idle")
 
     def play(self) -> None:

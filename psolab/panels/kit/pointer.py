@@ -49,8 +49,8 @@ class Handles:
         self.mark.on_drag(self._drag)
         self.mark.on_drag_end(self._drop)
         # The browser's own account of a drop may arrive after ours, and lie outside the axes.
-        self.mark.observe(lambda _: self._settle(), ["x", "y"])
-        self._settle = Latest(self.refresh, 0.05)
+        settle = Latest(self.refresh, 0.05)
+        self.mark.observe(lambda _: settle(), ["x", "y"])
         plot.overlays.append(self)
 
     def place(self, x: ArrayLike, y: ArrayLike, colours: Sequence[str] = (INK,)) -> None:
