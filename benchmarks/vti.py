@@ -13,8 +13,10 @@ PAPER_SECONDS = 38.7
 
 def main():
     vti.layer_by_layer(as_in_paper("table6"), generations=1, progress=False)  # loads SciPy
-    for ground in ("table6", "table6-listed"):
-        problem, errors, seconds = as_in_paper(ground), [], []
+    problems = {ground: as_in_paper(ground) for ground in ("table6", "table6-listed")}
+    problems["table6 with no true value on a bound"] = vti.example(noise=0)
+    for ground, problem in problems.items():
+        errors, seconds = [], []
         for seed in range(10):
             start = time.process_time()
             run = vti.layer_by_layer(problem, seed=seed, progress=False)

@@ -185,11 +185,10 @@ def _settle_time_unit(table: Table, positions: list[int], units: dict[str, str])
 def _events_by_row(found: Columns) -> list[_Event]:
     found.drop(~(found["time"] > 0), "there is no positive time")
     found.remark_unused()
+    names = ["1"] * len(found)
     if "reflector" in found:
-        found.drop(np.array([not text.strip() for text in found.text("reflector")]), "no reflector")
-        names = [" ".join(text.split()) for text in found.text("reflector")]
-    else:
-        names = ["1"] * len(found)
+        _drop_stray_labels(found)
+        names = found.text("reflector")
     labels = np.array([_label(name) for name in names])
     errors = found["error"] if "error" in found else np.full(len(found), np.nan)
     spelled = dict(zip(labels, names, strict=True))
@@ -202,10 +201,18 @@ def _events_by_row(found: Columns) -> list[_Event]:
     ]
 
 
+def _drop_stray_labels(found: Columns) -> None:
+    """A mistyped name or a row of totals must not become a layer."""
+    labels = np.array([_label(name) for name in found.text("reflector")])
+    _, which, counts = np.unique(labels, return_inverse=True, return_counts=True)
+    rare = (counts[which] < 3) & (counts.max() > 5)
+    found.drop(rare | (labels == ""), "the reflector is not named, or has under three picks")
+
+
 def _label(name: str) -> str:
     """Neither 1 and 1.0 nor "Top" and "top" are two reflectors."""
     number = numerals.to_number(name)
-    return name.casefold() if np.isnan(number) else f"{number:g}"
+    return " ".join(name.casefold().split()) if np.isnan(number) else f"{number:g}"
 
 
 def _events_by_column(found: Columns, positions: list[int]) -> list[_Event]:
@@ -274,7 +281,8 @@ def _checked_t0(found: Columns, event: _Event) -> float:
         far = misses > max(_MOST_SCATTER, 5 * np.nanmedian(misses))
         found.remark(far, f"the pick of {event.name} lies far from the others' curve")
         if np.nanmedian(misses) > 2 * _MOST_SCATTER:
-            found.remarks.append(f"The picks of {event.name} do not lie on one curve.")
+            cause = f"the picks of {event.name} do not lie on one curve"
+            raise found.ambiguous(cause, "tell the reflectors apart (--columns reflector=HEADER)")
     return t0
 
 

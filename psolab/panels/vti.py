@@ -21,6 +21,7 @@ from psolab.panels.kit.player import Player
 from psolab.panels.kit.plot import Plot
 
 _RACE = "Race"
+_WHY_LATE = "By layer, the misfit of all picks falls only once the last layer is reached"
 _GROUNDS = {
     "Table 6: VTI": "table6",
     "Table 6, as listed": "table6-listed",
@@ -170,7 +171,7 @@ class RacePage(w.VBox):
             return
         self._table.value = html_table(race.table(), digits=5)
         done = race.progress == 1
-        self.player.report(race.progress, "The race is over" if done else "Racing")
+        self.player.report(race.progress, "The race is over" if done else _WHY_LATE)
 
     def _new_race(self) -> Race:
         return Race(self._problem(self._exact.value), self._seed.value, self._operators.value)

@@ -79,6 +79,14 @@ def test_an_unknown_reflector_column_is_asked_about_and_can_be_named():
     )
 
 
+def test_a_mistyped_name_makes_no_layer_and_unnamed_reflectors_are_not_merged():
+    text = by_row("horizon,offset,time", ("Top", "Base")).content.decode()
+    picks = read(Source.from_text(text.replace("Top", "Tpo", 1) + "\nTotal,15600,17"))
+    assert picks.times == pytest.approx(TIMES.ravel()[1:])
+    with pytest.raises(ColumnsError, match="one curve"):
+        read(table("offset,time", zip(np.tile(X, 2), TIMES.ravel(), strict=True)))
+
+
 def test_a_wrong_unit_is_noticed():
     source = table("offset,t1,t2", zip(X / 1e3, *TIMES, strict=True))
     with pytest.raises(ColumnsError, match="give the units"):

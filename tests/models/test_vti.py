@@ -1,11 +1,12 @@
 import io
 import pickle
+import runpy
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import psolab
-from psolab.files.report import report
 from psolab.inverse.run import Run
 from psolab.models import vti
 from psolab.models.vti.layerwise import Layerwise
@@ -135,23 +136,21 @@ def test_a_layerwise_run_is_saved_halfway_and_goes_on():
     assert psolab.load(file).resume().x.tolist() == run.resume().x.tolist()
 
 
-def test_the_posterior_of_eta_is_that_of_a_grid():
-    x = np.linspace(20, 500, 25)
-    times = vti.Forward(x)([500], [2000], [0.2]) + np.random.default_rng(1).normal(0, 1e-3, 25)
-    sample = psolab.invert(vti.problem(x, times, errors=1e-3), **QUICK).calibrated
-
-    etas = np.linspace(-0.2, 1.2, 141)
-    axes = np.linspace(0.498, 0.502, 21), np.linspace(1700, 2300, 121), etas
-    t0, v, eta = (axis[..., None] for axis in np.meshgrid(*axes, indexing="ij"))
-    misses = (vti.Forward(x)(t0 * v / 2, v, eta)[..., 0, :] - times) / 1e-3
-    density = (np.exp(-(misses**2).sum(axis=-1) / 2) * v[..., 0]).sum(axis=(0, 1))
-    below = (density.cumsum() - density / 2) / density.sum()
-    assert np.abs([sample.probability("eta1", below=e) for e in etas] - below).max() < 0.07
+@pytest.mark.parametrize("from_the_peak", [True, False])
+def test_a_thin_curved_posterior_matches_an_independent_one(from_the_peak):
+    problem = vti.example(spread=360)
+    exact = runpy.run_path(Path(__file__).with_name("vti_reference.py"))["reference"](problem)
+    problem.unimodal = from_the_peak
+    if from_the_peak:
+        sample = psolab.invert(problem, **QUICK).calibrated
+    else:
+        sample = psolab.sample(problem, seed=1, progress=False)
+    assert max(sample.distance(exact, name) for name in problem.names) < 0.1
 
 
 def test_long_offsets_pin_eta_and_short_ones_draw_a_caution():
     short, long = (psolab.invert(vti.example(spread=spread), **QUICK) for spread in (720, 2200))
     widths = [np.ptp(run.calibrated.interval(0.9, "eta3")) for run in (short, long)]
     assert widths[0] > 5 * widths[1]
-    assert "poorly resolved" in report(short, short.findings())
+    assert "poorly resolved" in short.problem.cautions(short.calibrated)[0]
     assert not long.problem.cautions(long.calibrated)

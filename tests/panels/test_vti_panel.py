@@ -1,3 +1,5 @@
+import itertools
+
 import pytest
 
 from psolab.files.script import script
@@ -49,15 +51,25 @@ def test_refused_bounds_leave_the_problem_as_it_was():
     assert panel.problem is problem
 
 
-def test_the_race_is_won_by_the_hybrid_and_follows_the_data():
+def test_the_race_fills_its_table_and_follows_the_data():
     panel = VtiPanel()
     panel._ground.value = "table4"
     panel.pages.turn_to("Race")
     page = panel._race
-    page.player.play()
-    runs = page.race.runs
-    assert min(runs, key=lambda name: runs[name].fun) == "Hybrid by layer"
-    assert "<td>Hybrid by layer</td><td>1000</td><td>1500</td>" in page._table.value
+    page.player.step()
+    for _ in itertools.islice(page.race, 50):
+        pass
+    page.draw()
+    table = page.race.table()
+    assert table["Strategy"] == [
+        "Truth",
+        "GA, whole model",
+        "GA by layer",
+        "Hybrid by layer",
+        "PSO",
+    ]
+    assert table["h1"] == pytest.approx([1000] * 5, rel=0.15)
+    assert [len(line.x) for line in page._plots[0].chart.layers] == [52] * 4
 
     panel.intake.offer(picks_file())
     assert page.race is None

@@ -10,6 +10,7 @@ from psolab import charts
 from psolab.arrays import Array
 from psolab.charts import Axis, Chart, Layer, Line, Points
 from psolab.inverse.genetic import Genetic
+from psolab.inverse.quantity import rounded
 from psolab.inverse.run import Run
 from psolab.models.vti.inversion import PicksProblem
 from psolab.models.vti.layerwise import Layerwise
@@ -42,7 +43,9 @@ def entrants(problem: PicksProblem, seed: int, roulette: bool = False) -> dict[s
         BY_MODEL: Run(whole, generations, history="off"),
         BY_LAYER: Run(plain, plain.most_steps, history="off"),
         HYBRID: Run(hybrid, hybrid.most_steps, history="off"),
-        PSO: Run(Swarm(problem, particles=100, seed=seed), _SWARM_STEPS, history="off"),
+        PSO: Run(
+            Swarm(problem, member="GPSO", particles=100, seed=seed), _SWARM_STEPS, history="off"
+        ),
     }
 
 
@@ -114,12 +117,11 @@ class Race:
         """A row for each entrant, under one for the truth if it is known."""
         truth, runs = self.problem.truth, self.runs.values()
         table: dict[str, list[Any]] = {"Strategy": list(self.runs)}
-        table |= zip(
-            self.problem.names, np.transpose([run.x for run in runs]).tolist(), strict=True
-        )
-        table["Misfit (%)"] = [100 * run.fun for run in runs]
+        models = np.array([run.x for run in runs]).round(4) + 0.0
+        table |= zip(self.problem.names, models.T.tolist(), strict=True)
+        table["Misfit (%)"] = [rounded(100 * run.fun, 2) for run in runs]
         if truth is not None:
-            table["Error (%)"] = [100 * symmetric_error(run.x, truth) for run in runs]
+            table["Error (%)"] = [rounded(100 * symmetric_error(run.x, truth), 2) for run in runs]
         table["CPU (s)"] = [round(seconds, 2) for seconds in self.seconds.values()]
         if truth is not None:
             for column, value in zip(table.values(), ["Truth", *truth, "", "", ""], strict=True):

@@ -17,6 +17,7 @@ from psolab.panels.arena.script import script
 from psolab.panels.arena.steering import DT_RANGE, Steering, home
 from psolab.panels.arena.terrain import built_in, terrain
 from psolab.panels.kit import controls as c
+from psolab.panels.kit.events import Latest
 from psolab.panels.kit.frame import Panel
 from psolab.panels.kit.player import Player
 from psolab.panels.kit.plot import Plot
@@ -31,6 +32,7 @@ _HINT = (
 )
 _SPEEDS = {"slow": (1, 0, 0, 0), "normal": (1,), "fast": (5,)}  # iterations in successive frames
 _OPENING_ITERATIONS = 6
+_RECORD_SECONDS = 0.3
 _MOST_PARTICLES, _MOST_ITERATIONS = 500, 5000
 
 
@@ -75,6 +77,7 @@ class ArenaPanel(Panel):
         self._lay_out()
         self._frames_drawn = itertools.count()
         self._drawn: object = None
+        self._draw_record_soon = Latest(self._draw_record, _RECORD_SECONDS)
         self._steering.race(race)
         self._new_contest(_OPENING_ITERATIONS)
         self._draw()
@@ -206,20 +209,28 @@ class ArenaPanel(Panel):
 
     def _draw(self) -> None:
         contest = self._contest
-        count = len(contest)
-        if self._drawn != (contest, count):
-            self._drawn = contest, count
-            with self.quietly(), self._rewind.hold_sync():
-                self._rewind.value, self._rewind.min = 0, -max(count - 1, 1)
-        iteration = self._iteration()
+        if self._drawn != (contest, len(contest)):
+            self._drawn = contest, len(contest)
+            with self.quietly():
+                self._rewind.value = 0
         shown = [switch.description for switch in self._layers if switch.value]
-        self._arena.show(views.landscape_chart(contest, iteration, shown))
+        self._arena.show(views.landscape_chart(contest, self._iteration(), shown))
+        self._show_below(self._curves)
+        self._say_verdict()
+        if self.player.state == "playing":
+            self._draw_record_soon()
+        else:
+            self._draw_record()
+
+    def _draw_record(self) -> None:
+        """All that tells of the past. It need not keep up with every frame, as the swarm must."""
+        contest, iteration = self._contest, self._iteration()
+        count = len(contest)
+        self._rewind.min = -max(count - 1, 1)
         self._convergence.show(views.convergence_chart(contest, iteration))
         self._dispersion.show(views.dispersion_chart(contest, iteration))
-        self._show_below(self._curves)
         then = contest.lanes[self._steering.chosen].frames[iteration - 1].setting
-        self._steering.recall(then if iteration < count else None)
-        self._say_verdict()
+        self._steering.recall(then if self._rewind.value else None)
         self._standing.say(views.standing(contest, iteration))
         ended = count >= contest.iterations
         status = "Done" if ended else f"Iteration {count} of {contest.iterations}"

@@ -16,7 +16,7 @@ from psolab.swarm.space import Space
 
 # At their customary bounds, the valley of the one and the ripples of the other cannot be seen.
 _CLOSE_UPS = {"Rosenbrock": [(-2.0, 2.0), (-1.0, 3.0)], "Griewank": [(-30.0, 30.0)] * 2}
-_SHADES = ("#3A5068c4", "#5F7F9C8c", "#8FAAC24d", "#C8D6E20d")  # translucent, for either theme
+_SHADES = ("#4682B4f0", "#4682B491", "#4682B442", "#4682B400")  # translucent, for either theme
 _PIXELS, _FEWEST_PIXELS, _PROBE_PIXELS = 200, 8, 3
 _PICTURE_SECONDS = 1.5
 

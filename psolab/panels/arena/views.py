@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -28,12 +28,24 @@ def landscape_chart(contest: Contest, iteration: int, shown: Sequence[str]) -> C
     x_limits, y_limits = terrain.objective.space.bounds.tolist()
     span = np.ptp(terrain.objective.space.bounds, axis=1)
     layers: list[Layer] = [terrain.picture]
-    for letter, lane in contest.lanes.items():
-        frames = lane.frames[max(iteration - _TRAIL_STEPS - 1, 0) : iteration]
-        name = letter if racing else "particles"
-        layers += _swarm_layers(frames, COLOURS[letter], name, shown, span, racing)
-    bests = np.array([lane.frames[iteration - 1].best for lane in contest.lanes.values()])
-    layers.append(Points(*bests.T, charts.BEST, "global best", size=13, marker="diamond"))
+    lanes = contest.lanes.items()
+    recent = {name: lane.frames[:iteration][-_TRAIL_STEPS - 1 :] for name, lane in lanes}
+    latest = [frames[-1] for frames in recent.values()]
+    if TRAILS in shown:
+        for letter, frames in recent.items():
+            x, y = np.array([frame.positions[:_MOST_TRAILS] for frame in frames]).T
+            layers.append(Line(x, y, COLOURS[letter], width=1.3, opacity=0.5))
+    if BESTS in shown:
+        x, y = np.concatenate([frame.own_bests for frame in latest]).T
+        layers.append(Points(x, y, charts.INK, "own bests", size=4.5))
+    if VELOCITIES in shown:
+        x, y = np.concatenate([_arrows(frame, span) for frame in latest], axis=1).T
+        layers.append(Line(x, y, charts.INK, "velocity", width=1))
+    for letter, frame in zip(recent, latest, strict=True):
+        x, y = frame.positions.T
+        layers.append(Points(x, y, COLOURS[letter], letter if racing else "particles", size=10))
+    x, y = np.transpose([frame.best for frame in latest])
+    layers.append(Points(x, y, charts.BEST, "global best", size=13, marker="diamond"))
     axes = Axis("x₁", limits=tuple(x_limits)), Axis("x₂", limits=tuple(y_limits))
     return Chart(terrain.name, *axes, layers)
 
@@ -83,30 +95,13 @@ def standing(contest: Contest, iteration: int) -> str:
     return f"Iteration {iteration}: {'; '.join(parts)}." + " Tremor is on." * shaken
 
 
-def _swarm_layers(
-    frames: list[Frame], colour: str, name: str, shown: Sequence[str], span: Array, racing: bool
-) -> Iterator[Layer]:
-    now = frames[-1]
-    if TRAILS in shown:
-        x, y = np.array([frame.positions[:_MOST_TRAILS] for frame in frames]).T
-        yield Line(x, y, colour, width=1.3, opacity=0.4)
-    if BESTS in shown:
-        ink = colour if racing else charts.INK
-        yield Points(*now.own_bests.T, ink, "" if racing else "own bests", size=4.5)
-    if VELOCITIES in shown:
-        x, y = (now.positions[:_MOST_TRAILS] + _arrows(now.moves[:_MOST_TRAILS] / span) * span).T
-        yield Line(x, y, charts.INK, "velocity", width=1.1, opacity=0.7)
-    yield Points(*now.positions.T, colour, name, size=10)
-
-
-def _arrows(moves: Array) -> Array:
-    """(5, n, 2): from the origin to the tip, then out to each barb."""
-    tips = moves @ [1, 1j]
+def _arrows(frame: Frame, span: Array) -> Array:
+    """(5, n, 2): from each particle to its arrow's tip, then out to each barb."""
+    tips = frame.moves[:_MOST_TRAILS] / span @ [1, 1j]
     back = -np.minimum(_BARB, np.abs(tips) / 2) * np.exp(1j * np.angle(tips))
-    path = np.array(
-        [0 * tips, tips, tips + back * np.exp(0.45j), tips, tips + back / np.exp(0.45j)]
-    )
-    return np.stack([path.real, path.imag], axis=-1)
+    turn = np.exp(0.45j)
+    path = np.array([0 * tips, tips, tips + back * turn, tips, tips + back / turn])
+    return frame.positions[:_MOST_TRAILS] + np.stack([path.real, path.imag], axis=-1) * span
 
 
 def _curves_chart(title: str, axis: Axis, contest: Contest, curves: Array, iteration: int) -> Chart:
@@ -116,6 +111,7 @@ def _curves_chart(title: str, axis: Axis, contest: Contest, curves: Array, itera
     for letter, values in zip(contest.lanes, curves, strict=True):
         label = letter * (len(curves) > 1)
         layers.append(Line(steps, values[steps - 1], COLOURS[letter], label, width=2.5))
-        layers.append(Points(iteration, values[iteration - 1], COLOURS[letter], size=10))
+    if iteration < count or count == 1:
+        layers.append(Points(iteration, curves[:, iteration - 1], charts.INK, size=9))
     last = 50 * 2 ** max(math.ceil(math.log2(count / 50)), 0)
     return Chart(title, Axis("Iteration", limits=(0, min(last, contest.iterations))), axis, layers)
