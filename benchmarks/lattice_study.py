@@ -38,7 +38,7 @@ def measure(trial, side, runs):
 
 
 def spread(values):
-    low, middle, high = np.percentile(values, [10, 50, 90])
+    low, middle, high = np.nanpercentile(values, [10, 50, 90])
     return f"{middle:.2f} ({low:.2f} to {high:.2f})"
 
 
