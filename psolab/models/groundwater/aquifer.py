@@ -33,6 +33,7 @@ class Aquifer(Reduced):
 
     title = "Aquifer"
     defaults = {  # noqa: RUF012
+        "member": "CP",
         "particles": 20,
         "iterations": 75,
         "tolerance": 0.01,

@@ -30,6 +30,8 @@ class Reservoir(Reduced):
 
     title = "Reservoir history match"
     defaults = {  # noqa: RUF012
+        "member": "CP",
+        "cloud": "settling",  # a thousand models leave no time to roam
         "particles": 20,
         "iterations": 50,
         "polish": False,

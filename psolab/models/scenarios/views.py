@@ -78,7 +78,7 @@ def missed_truth(problem: Reduced, ensemble: Ensemble) -> list[str]:
     if problem.full.truth is None:
         return []
     name, quantity = next(iter(problem.full.derived.items()))
-    true = quantity.function(problem.full.truth[None])[0]
+    true = problem.true_value(name)
     low, high = ensemble.interval(0.9, name)
     if low <= true <= high or np.isclose(true, [low, high]).any():
         return []
