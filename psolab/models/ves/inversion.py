@@ -72,7 +72,7 @@ class SoundingProblem(Problem):
             quantities=quantities(parameters, cutoff),
         )
         if self.layers <= 4:  # so few unknowns are fitted and sampled well with less effort
-            self.defaults = {"iterations": 40, "size": 1000}
+            self.defaults = {"iterations": 70, "size": 1000}
 
     @property
     def reach(self) -> tuple[float, float]:
