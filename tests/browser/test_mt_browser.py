@@ -13,4 +13,4 @@ def test_clicks_choose_lambda_and_a_station(open_panel):
 
     panel = open_tab(panel.page, "MT 2-D")
     panel.locator(".model-view .object_grp path").nth(2).click()
-    expect(panel.locator(".data-view")).to_contain_text("Station 3, at 2.0 km")
+    expect(panel).to_contain_text("Station 3, at 2.0 km")

@@ -110,6 +110,7 @@ def test_the_buried_conductor_appears_also_on_an_executor(profile):
     assert found["lowest_rho"] < 15
     assert 4500 < found["conductor_x"] < 5500
     assert 300 < found["conductor_depth"] < 1600
+    assert f"{found['conductor_x'] / 1000:.1f} km along" in profile.describe_best(run.x)[0]
 
 
 @pytest.mark.parametrize("name", ["smooth", "profile"])

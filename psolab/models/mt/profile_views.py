@@ -87,9 +87,7 @@ def model_charts(problem: ProfileProblem, findings: Findings) -> list[Chart]:
     height = np.full(len(places), z_edges[_PIXELS // 25] / 1000)
     at = [chosen_station(problem, findings)]
     layers += [
-        Points(
-            places, height, "#222222", "stations", marker="triangle-down", size=10, key="station"
-        ),
+        Points(places, height, "#222222", marker="triangle-down", size=10, key="station"),
         Points(places[at], height[at], "#222222", size=20, hollow=True),
     ]
     return [Chart(title, Axis("Distance (km)"), Axis("Depth (km)", log=True, reverse=True), layers)]

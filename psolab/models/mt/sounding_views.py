@@ -99,7 +99,7 @@ def model_chart(problem: SoundingProblem, findings: Findings) -> Chart:
         10 ** (np.ceil(np.nanmax(halves)) / 2 + 0.1),
     )
     return Chart(
-        "Ground, with 5 to 95% bands" if findings.ensemble else "Ground",
+        "Ground, 5–95%" if findings.ensemble else "Ground",
         Axis("Resistivity (Ω·m)", log=True, limits=ends),
         Axis("Depth (m)", log=True, limits=limits, reverse=True),
         layers,
