@@ -127,7 +127,9 @@ def redraws() -> None:
 
 
 def main() -> None:
-    psolab.sample(banana.example(), tolerance=0.09, size=100)  # imports are not timed
+    psolab.sample(
+        banana.example(), tolerance=0.09, size=100, progress=False
+    )  # imports are not timed
     print("Worst KS distance to rejection, over all marginals and 3 seeds; emcee gets equal time.")
     print("Targets: psolab <= 0.06 everywhere, and VES within 3 s.")
     print("problem      reference  seconds  psolab  emcee stretch  emcee DE")
