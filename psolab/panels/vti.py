@@ -94,14 +94,15 @@ class VtiPanel(InversionPanel):
         given, is_example = problem.origin.arguments, problem.origin.builder == "vti.example"
         self._interval.value = problem.interval
         for name, control in self._ranges.items():
-            c.show_range(control, given[name] if np.shape(given.get(name)) == (2,) else None)
+            c.show_range(control, given[name] if np.shape(given.get(name, ())) == (2,) else None)
         if is_example:
             self._seed, self._ground.value = given.get("seed", 0), given.get("ground", "table6")
             self._spread.value = problem.offsets.max()
             self._noise.value = 1e3 * given.get("noise", NOISE)
         else:
             # The picks are taken whole, so that a mute can be lifted again.
-            whole = vti.problem(**{**problem.recipe.arguments, "max_offset": None})
+            unmuted: dict[str, Any] = {**problem.recipe.arguments, "max_offset": None}
+            whole = vti.problem(**unmuted)
             errors = whole.errors if whole.errors_known else None
             picks = whole.offsets, whole.data, whole.reflectors + 1, errors
             self.reading = Picks(problem.title, *picks, list(problem.remarks))

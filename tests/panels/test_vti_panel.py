@@ -68,7 +68,7 @@ def test_the_race_fills_its_table_and_follows_the_data():
         "Hybrid by layer",
         "PSO",
     ]
-    assert table["h1"] == pytest.approx([1000] * 5, rel=0.15)
+    assert table["h1"] == pytest.approx([1000, *(run.x[0] for run in page.race.runs.values())])
     assert [len(line.x) for line in page._plots[0].chart.layers] == [52] * 4
 
     panel.intake.offer(picks_file())

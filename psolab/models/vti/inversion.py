@@ -72,7 +72,7 @@ class PicksProblem(Problem):
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
         """The deepest η is the headline."""
-        every = Problem.quantities.func(self)
+        every = super().quantities
         return {self.names[-1]: every[self.names[-1]], **every}
 
     def label(self, parameter: int) -> str:
@@ -100,9 +100,10 @@ class PicksProblem(Problem):
 
     def conclusion(self, ensemble: Ensemble) -> str:
         last = self.count
-        depth = interval(*ensemble.interval(0.9, f"depth{last}"), "m")
-        velocity = interval(*ensemble.interval(0.9, f"v{last}"), "m/s")
+        shallow, deep = ensemble.interval(0.9, f"depth{last}")
+        slow, fast = ensemble.interval(0.9, f"v{last}")
         low, high = ensemble.interval(0.9, f"eta{last}")
+        depth, velocity = interval(shallow, deep, "m"), interval(slow, fast, "m/s")
         eta = f"η {interval(low, high)}" if self.space.free[-1] else f"η fixed at {low:g}"
         return (
             f"Reflector {last} lies {depth} deep; the layer above it has a velocity {velocity} "

@@ -194,9 +194,9 @@ class Steering:
         self._show_map()
 
         handles = self._on_map()
-        places = np.array([self.settings[letter].places[point] for letter, point in handles])
+        omega, phi = np.transpose([self.settings[name].places[point] for name, point in handles])
         self._handles.mark.default_size = 110 if is_cloud else 260
-        self._handles.place(*places.T, [COLOURS[letter] for letter, _ in handles])
+        self._handles.place(omega, phi, [COLOURS[letter] for letter, _ in handles])
         self._cloud_grip.place(*(self._grip() if is_cloud else ([], [])))
 
     def _show_map(self) -> None:
@@ -206,7 +206,8 @@ class Steering:
             plain = [layer for layer in chart.layers if not isinstance(layer, Points | Text)]
             chart = replace(chart, layers=plain)
         if earlier and earlier.member == setting.member and earlier.places != setting.places:
-            then = Points(*np.transpose(earlier.places), label="then", size=14, hollow=True)
+            omega, phi = np.transpose(earlier.places)
+            then = Points(omega, phi, label="then", size=14, hollow=True)
             chart = replace(chart, layers=[*chart.layers, then])
         self.plot.show(chart)
 
