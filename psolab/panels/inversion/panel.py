@@ -17,6 +17,7 @@ from psolab.inverse.ensemble import Ensemble
 from psolab.inverse.problem import Problem
 from psolab.inverse.run import Run
 from psolab.inverse.solve import check_problem, default_settings, prepare
+from psolab.inverse.tolerance import default_tolerance
 from psolab.inverse.views import Findings
 from psolab.panels.banana.page import TwoParameters
 from psolab.panels.inversion.intake import Choices, Intake
@@ -167,9 +168,8 @@ class InversionPanel(Panel):
 
     def draw(self) -> None:
         self._findings, run = None, self.run
-        started = run is not None and run.fun < math.inf
-        if run is not None and started and self.tolerance.value is None:
-            self.tolerance.show(self.problem, run.tolerance, automatic=True)
+        if self.tolerance.value is None:
+            self.tolerance.show(self.problem, self._automatic_tolerance(), automatic=True)
         self._say_answer()
         self.player.report(*(run.status() if run else (0.0, "Ready")))
         c.set_visible(self._back, self._earlier is not None and run is None)
@@ -286,6 +286,12 @@ class InversionPanel(Panel):
     def _go_back(self) -> None:
         assert self._earlier is not None
         self.show_run(self._earlier)
+
+    def _automatic_tolerance(self) -> float:
+        """Until there is a fit, that of one as good as the errors allow."""
+        if self.run is not None and self.run.fun < math.inf:
+            return self.run.tolerance
+        return default_tolerance(self.problem, self.problem.noise_level)
 
     def _tolerance_moved(self) -> None:
         if self.run is not None and self.run.sampler is None:  # a sample yet to come takes it up
