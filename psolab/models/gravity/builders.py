@@ -104,6 +104,7 @@ def example(
 
 def _checked_truth(true_depths: ArrayLike | None, basin: Basin) -> Array | None:
     """Rows of (position, depth) to one depth for each cell, which is 0 beyond them."""
+    from scipy.interpolate import griddata
     from scipy.spatial import KDTree
 
     if true_depths is None:
@@ -114,4 +115,6 @@ def _checked_truth(true_depths: ArrayLike | None, basin: Basin) -> Array | None:
     known = KDTree(rows[:, :-1])
     spacing = known.query(rows[:, :-1], 2)[0][:, 1].max()
     distance, nearest = known.query(basin.grid.centres)
-    return np.where(distance <= 0.8 * spacing, rows[nearest, -1], 0.0)
+    beyond = np.where(distance <= 0.5 * spacing, rows[nearest, -1], 0.0)
+    between = griddata(rows[:, :-1], rows[:, -1], basin.grid.centres).ravel()
+    return np.where(np.isnan(between) | (distance > spacing), beyond, between)

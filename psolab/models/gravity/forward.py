@@ -131,7 +131,8 @@ class Forward:
             fraction = position - step
             step += self._law_rows
             for term, (starts, rises) in enumerate(self._law_tables):
-                basis[term] = starts.take(step) + rises.take(step) * fraction
+                np.multiply(rises.take(step, mode="clip"), fraction, out=basis[term])
+                basis[term] += starts.take(step, mode="clip")
             return basis
         twice_x = 4 * stretched - 2
         basis[0] = twice_x / 2

@@ -25,7 +25,14 @@ class CellProblem(Problem):
 
     title = "Basin depth from gravity"
     defaults = MappingProxyType(
-        {"member": "PP", "particles": 200, "iterations": 200, "ranges": "swarm", "polish": False}
+        {
+            "member": "PP",
+            "cloud": "settling",
+            "particles": 200,
+            "iterations": 200,
+            "ranges": "swarm",
+            "polish": False,
+        }
     )
 
     def __init__(
