@@ -20,7 +20,6 @@ from psolab.models import banana, mt, ves
 from psolab.swarm.clouds import cloud
 
 SOUNDINGS = 200
-SIZE = 1000  # half the default, to halve the wait
 NOISE = 0.03
 SEEDS = range(100, 105)  # not those that the defaults were tuned on
 
@@ -54,7 +53,7 @@ def coverage() -> None:
     held, warned = [], 0
     for seed in range(SOUNDINGS):
         problem = sounding_from_the_prior(seed)
-        posterior = psolab.sample(problem, size=SIZE, seed=seed, progress=False)
+        posterior = psolab.sample(problem, seed=seed, progress=False)
         held.append(holds(posterior, problem.truth))
         warned += bool(posterior.warnings)
         if len(held) % 20 == 0:

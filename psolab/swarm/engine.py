@@ -13,6 +13,7 @@ COLLAPSE_REMEDIES = ("continue", "stop", "repel", "raise_dt")
 _RAISED_DT = 1.5
 _WALL_BOUNCE = -0.5
 _DRAWN_AT_ONCE = 10_000  # coordinates
+_AS_BITS = {4: (np.uint32, 0x3F80_0000), 8: (np.uint64, 0x3FF0_0000_0000_0000)}  # type, and 1.0
 _WILDEST = 1e30  # coefficients are capped here, so that no step overflows
 
 
@@ -95,8 +96,9 @@ class Swarm(Search):
             self._fly()
         models, self.misfits = self._evaluate(self.positions)
         # A particle that has seen no finite cost has no place to remember.
-        improved = self.misfits <= self.own_best_misfits
-        self.own_best = np.where(improved[:, None], self.positions, self.own_best)
+        improved = (self.misfits <= self.own_best_misfits).nonzero()[0]
+        self.own_best = self.own_best.copy()
+        self.own_best[improved] = self.positions.take(improved, axis=0)
         self.own_best_misfits = np.minimum(self.misfits, self.own_best_misfits)
 
         dispersion = self._dispersion()
@@ -114,12 +116,15 @@ class Swarm(Search):
         settings += [self.steered, self.positions.size]
         if settings != self.drawn_for or not len(self.drawn):
             self.drawn, self.drawn_for = self._draw_ahead(remedy), settings
-        keep, to_global, to_own, dt = self.drawn[0]
-        self.drawn = self.drawn[1:]
+        step, self.drawn = self.drawn[0], self.drawn[1:]
+        keep, to_global, to_own, dt = step[0], step[1], step[2], step[3]
 
         x, v = self.positions, self.velocities
-        v_next = keep * v + to_global * (self.best_position - x) + to_own * (self.own_best - x)
-        x_next = x + dt * (v if self.member in LAGGING else v_next)
+        v_next = keep * v
+        v_next += to_global * (self.best_position - x)
+        v_next += to_own * (self.own_best - x)
+        x_next = dt * (v if self.member in LAGGING else v_next)
+        x_next += x
         self.positions, self.velocities = bounce(x_next, v_next, self.rng)
 
     def _draw_ahead(self, remedy: str) -> Array:
@@ -134,7 +139,10 @@ class Swarm(Search):
         )
         if self.dt_jitter:
             dt = dt * (1 + self.dt_jitter * self.rng.uniform(-1, 1, (steps, self.size, 1)))
-        omega, a_g, a_l = self.points.T[:, :, None]
+        if not (self.dt_jitter or self.lime_and_sand):
+            dt = dt[0, 0, 0]
+        # Whole arrays multiply several times faster than columns that have to be broadcast.
+        omega, a_g, a_l = self.points.T[:, :, None].repeat(self.positions.shape[1], axis=2)
         pull = -dt if remedy == "repel" else dt
 
         drawn = np.empty((4, steps, *self.positions.shape))
@@ -168,7 +176,9 @@ class Swarm(Search):
 
 def bounce(x: Array, v: Array, rng: np.random.Generator) -> tuple[Array, Array]:
     """Mirror, in place, what has left the unit cube. Clipping would leave it stuck on a wall."""
-    outside = (~(np.abs(x - 0.5) <= 0.5)).ravel().nonzero()[0]
+    # Read as an unsigned integer, a negative number or a NaN is above 1 too: one pass finds all.
+    bits, one = _AS_BITS[x.itemsize]
+    outside = (x.view(bits) > one).ravel().nonzero()[0]
     if outside.size:
         strays = x.take(outside)
         mirrored = np.where(strays < 0, 0, 2) - strays

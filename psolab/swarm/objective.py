@@ -35,6 +35,8 @@ class Objective:
 
     def _checked(self, result: Any, shape: tuple[int, ...]) -> Array:
         values = np.array(result)
+        if values.shape == shape and values.dtype == float:
+            return values
         if values.dtype.kind not in "fiub":
             raise TypeError(f"The {self._noun} must return real numbers; got {result!r:.80}.")
         if values.shape != shape and not (values.size == 1 == np.prod(shape)):
@@ -47,4 +49,6 @@ class Objective:
 
 
 def worst_if_not_finite(values: Array) -> Array:
-    return np.where(np.isfinite(values), values, np.inf)
+    """In place."""
+    values[~np.isfinite(values)] = np.inf
+    return values

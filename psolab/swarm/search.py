@@ -1,5 +1,6 @@
 """Every search is an iterator of generations."""
 
+import functools
 import numbers
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -110,7 +111,7 @@ class Search:
     def _dispersion(self) -> float:
         """The median distance from the centre of gravity, relative to the first generation's."""
         count, dimension = self.positions.shape
-        offsets = self.positions - np.ones(count).dot(self.positions) / count
+        offsets = self.positions - _equal_weights(count).dot(self.positions)
         squares = np.vecdot(offsets, offsets)
         squares.partition(count // 2)
         spread = float(squares[count // 2]) ** 0.5
@@ -123,6 +124,11 @@ class Search:
         """The population as it stands."""
         models = self.objective.space.to_models(self.positions)
         return Generation(models, self.misfits, self._dispersion())
+
+
+@functools.lru_cache(8)
+def _equal_weights(count: int) -> Array:
+    return np.full(count, 1 / count)
 
 
 def random_generator(seed: Seed) -> np.random.Generator:

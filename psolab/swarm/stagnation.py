@@ -24,7 +24,7 @@ def trajectory_kind(member: str, omega: ArrayLike, phi: ArrayLike, dt: float = 1
     negative too, and lopsidedly if not. A leading positive root is monotone, after the first steps.
     """
     upper, lower = eigenvalues(member, omega, phi, dt)
-    cases = [upper.imag != 0, upper.real <= 0, upper.real < -lower.real]
+    cases = [upper.imag != 0, (upper.real <= 0) & (lower.real < 0), upper.real < -lower.real]
     return np.select(cases, [0, 1, 2], 3)
 
 

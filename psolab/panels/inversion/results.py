@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -52,7 +53,7 @@ class Results:
             (MODEL, self.model_gallery, lambda: panel.problem.model_charts(panel.findings())),
         ]:
             if len(list(islice(charts(), 2))) > 1:
-                panel.pages.add(name, gallery, lambda g=gallery, c=charts: g.show(c()))  # type: ignore[misc]
+                panel.pages.add(name, gallery, partial(_fill, gallery, charts), before=STATISTICS)
             else:
                 panel.pages.remove(name)
 
@@ -88,3 +89,7 @@ class Results:
         problem = self._panel.problem
         self._remarks.say(*problem.remarks)
         self._data_table.value = html_table(problem.data_table(), digits=6)
+
+
+def _fill(gallery: Gallery, charts: Callable[[], Iterable[Chart]]) -> None:
+    gallery.show(charts())

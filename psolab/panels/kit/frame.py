@@ -86,9 +86,16 @@ class Pages(w.VBox):
         return str(self._switch.value)
 
     def add(
-        self, name: str, content: w.Widget | Callable[[], w.Widget], draw: Callable[[], object]
+        self,
+        name: str,
+        content: w.Widget | Callable[[], w.Widget],
+        draw: Callable[[], object],
+        before: str | None = None,
     ) -> None:
         """`content` may be a function, which is called when the page is first shown."""
+        pages = list(self._pages.items())
+        place = list(self._pages).index(before) if before in self._pages else len(pages)
+        self._pages = dict([*pages[:place], (name, (content, draw)), *pages[place:]])
         self._pages[name] = content, draw
         self._offer()
 

@@ -128,10 +128,12 @@ def _landmarks(member: str, frame: Window) -> list[Layer]:
     omega, a_g, a_l = np.array(list(NAMED_POINTS.values())).T
     phi = (a_g + a_l) / 2
     names = [name.replace(" and ", "–") for name in NAMED_POINTS]
-    # Two of them share one spot, so the names are stacked.
-    beside = omega + np.array([0.035, -0.1, 0.035]) * (frame[1] - frame[0])
-    stacked = phi + np.array([0.018, 0.028, -0.018]) * frame[3]
-    return [Points(omega, phi, INK, size=8), Text(beside, stacked, INK, texts=names)]
+    # Two of them share one spot, so their names part above and below it.
+    beside = omega + np.array([0.03, -0.02, -0.02]) * (frame[1] - frame[0])
+    stacked = phi + np.array([0.0, 0.028, -0.04]) * frame[3]
+    right = Text(beside[:1], stacked[:1], INK, texts=names[:1])
+    left = Text(beside[1:], stacked[1:], INK, texts=names[1:], align="end")
+    return [Points(omega, phi, INK, size=8), right, left]
 
 
 def _centres(frame: Window, pixels: int) -> tuple[Array, Array]:
