@@ -17,6 +17,7 @@ from psolab.models.scenarios.cache import cached
 DRAWS = 100_000
 PARTS = 10
 TOLERANCE = 0.01
+FEWEST_KEPT = 500  # by rejection for a steady map; the tolerance is raised until it keeps so many
 SEEDS = range(5)
 
 
@@ -63,9 +64,9 @@ def compare(problem, seed, models, heads, prior):
         f"  Heads from the eastern edge: CP-PSO's best {stricter * run.fun:.2%}, "
         f"rejection's {stricter * misfits.min():.2%}."
     )
-    if len(kept) < 20 or len(swarm) < 20:
-        print("  Too few models to compare maps.")
-        return
+    tolerance = max(TOLERANCE, np.sort(misfits)[FEWEST_KEPT - 1])
+    kept, swarm = models[misfits <= tolerance], run.ensemble(tolerance)
+    print(f"  Maps at a tolerance of {tolerance:.2%}, where rejection keeps {len(kept)}:")
     reference = maps(problem, kept)
     pairs = {
         "swarm count": (maps(problem, swarm.models, swarm.weights), reference),
