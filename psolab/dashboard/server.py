@@ -11,14 +11,17 @@ from typing import Any
 import tornado.web
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import KernelManager
+from tornado.ioloop import IOLoop
 from traitlets.config import Config
 from voila.app import Voila
 from voila.tornado.handler import TornadoVoilaHandler
+from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 
 _FOLDER = Path(__file__).parent
 _REMOTE_STYLE = re.compile(r'<link rel="stylesheet" href="https?://[^>]*>')
 _ADDRESS = "127.0.0.1"
-_ABANDONED_SECONDS = 300  # a tab that crashes cannot ask for its kernel to be ended
+_RECONNECT_SECONDS = 8
+_ABANDONED_SECONDS = 300  # for a kernel whose page never finished loading
 
 
 class _Page(TornadoVoilaHandler):
@@ -30,6 +33,19 @@ class _Page(TornadoVoilaHandler):
     def write(self, chunk: Any) -> None:
         # Voilà's template asks a CDN for icon fonts that this page does not need.
         super().write(_REMOTE_STYLE.sub("", chunk) if isinstance(chunk, str) else chunk)
+
+
+class _Channels(VoilaKernelWebsocketHandler):
+    """A tab that is killed cannot ask for its kernel to be ended, so its silence has to."""
+
+    def on_close(self) -> None:
+        super().on_close()
+        IOLoop.current().call_later(_RECONNECT_SECONDS, self._end_if_abandoned)
+
+    async def _end_if_abandoned(self) -> None:
+        kernels = self.kernel_manager
+        if self.kernel_id in kernels and not kernels.kernel_model(self.kernel_id)["connections"]:
+            await kernels.shutdown_kernel(self.kernel_id)
 
 
 class _OwnPython(KernelSpecManager):
@@ -45,6 +61,8 @@ class _Dashboard(Voila):
         for route, handler, *arguments in super().init_handlers():
             if handler is TornadoVoilaHandler:
                 handlers.append((r"/()", _Page, *arguments))
+            elif handler is VoilaKernelWebsocketHandler:
+                handlers.append((route, _Channels, *arguments))
             elif "/voila/files/" not in route:
                 handlers.append((route, handler, *arguments))
         return [*handlers, (r"/.*", tornado.web.ErrorHandler, {"status_code": 404})]

@@ -36,7 +36,8 @@ def chromium():
 
 
 def new_page(browser, size=(1366, 768)):
-    page = browser.new_page(viewport={"width": size[0], "height": size[1]})
+    # A page that owned its context would take it along on closing, before it could say goodbye.
+    page = browser.new_context(viewport={"width": size[0], "height": size[1]}).new_page()
     page.set_default_timeout(PATIENCE_MS)
     return page
 
