@@ -60,9 +60,9 @@ def main():
 
         panel.get_by_label("Speed").select_option(label="fastest")
         panel.get_by_label("Ranges from").select_option(label="the swarm alone")
+        set_number(panel, "Iterations", 30)
         kernel, sizes = min(server.kernels(), key=lambda process: process.create_time()), []
-        for seed in range(50):
-            set_number(panel, "Seed", seed)
+        for _ in range(50):
             press(panel, "Reset")
             expect(status).to_have_text("Ready")
             press(panel, "Run")

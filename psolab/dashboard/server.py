@@ -88,6 +88,8 @@ def serve(port: int | None = None, browser: bool = True) -> None:
     config = Config()
     config.VoilaConfiguration.update(preheat_kernel=True, default_pool_size=1, file_allowlist=[])
     config.VoilaConfiguration.kernel_spec_manager_class = _OwnPython
+    config.VoilaKernelManager.fill_delay = 5  # starting the next spare would slow this page
+    config.VoilaConfiguration.extension_denylist = ["jupyterlab_pygments"]
     config.MappingKernelManager.update(cull_idle_timeout=_ABANDONED_SECONDS, cull_interval=60)
     if hasattr(KernelManager, "transport_encryption"):
         config.KernelManager.transport_encryption = "auto"

@@ -3,6 +3,8 @@
 `phi` is always the mean acceleration φ̄ = (a_g + a_l) / 2, and `ratio` is a_l / a_g.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -75,8 +77,7 @@ def simulated_growth(
     now, before = np.ones((*c.shape[:-1], paths)), np.full((*c.shape[:-1], paths), 0.3)
     log_growth = np.zeros_like(now)
     with np.errstate(all="ignore"):
-        for step in range(-_BURN_IN, steps):
-            a, b = recurrence(member, c, draws[0, step] * q_g + draws[1, step] * q_l)
+        for step, (a, b) in enumerate(_coefficients(member, c, q_g, q_l, draws), -_BURN_IN):
             now, before = a * now + b * before, now
             if (step + 1) % _RESCALE_EVERY == 0:
                 size = np.abs(now) + np.abs(before) + 1e-300
@@ -163,6 +164,18 @@ def _largest_root(b: Array, c: Array, d: Array) -> Array:
     highest, lowest = 2 * size * np.cos(angle), 2 * size * np.cos(angle + 2 * np.pi / 3)
     three_real = np.maximum(np.abs(highest - shift), np.abs(lowest - shift))
     return np.where(discriminant >= 0, one_real, three_real)
+
+
+def _coefficients(
+    member: str, c: Array, q_g: Array, q_l: Array, draws: Array
+) -> Iterator[tuple[Array, Array]]:
+    """(A, B) for each step, the burn-in first. For few points, many steps are made at once."""
+    draws = np.concatenate([draws[:, -_BURN_IN:], draws], axis=1)
+    draws = np.expand_dims(draws, tuple(range(2, 1 + c.ndim)))
+    at_once = max(20_000 // (c.size * draws.shape[-1] + 1), 1)
+    for start in range(0, draws.shape[1], at_once):
+        r1, r2 = draws[:, start : start + at_once]
+        yield from zip(*recurrence(member, c, r1 * q_g + r2 * q_l), strict=True)
 
 
 def _even_draws(paths: int, steps: int) -> Array:

@@ -195,5 +195,7 @@ def test_version_1_files_open_whole_and_go_on(name):
     assert [run.stage, run.nfev, run.fun, run.x.tolist()] == expected["saved"]
     assert run.problem.misfits(run.x[None])[0] == pytest.approx(run.fun, rel=1e-5)
     assert len(run.ensemble(np.inf)) == expected["visits"]
-    if run.stage != "done":
+    if run.stage == "search":
         assert np.median(next(run).misfits) == pytest.approx(expected["next median"], rel=1e-4)
+    elif run.stage != "done":
+        assert run.resume().calibrated

@@ -82,7 +82,8 @@ class SoundingProblem(Problem):
 
     def guesses(self, count: int, rng: np.random.Generator) -> Array:
         """Layers at random depths that follow the curve: far better starts than blind draws."""
-        depths = np.sort(np.exp(rng.uniform(*np.log(self.reach), (count, self.layers - 1))))
+        low, high = np.log(self.reach)
+        depths = np.sort(np.exp(rng.uniform(low, high, (count, self.layers - 1))))
         layered = np.column_stack([self.resistivities_seen(depths), np.diff(depths, prepend=0)])
         layered[:, : self.layers] *= np.exp(0.5 * rng.standard_normal((count, self.layers)))
         return np.array([self.parameters.from_layered(model) for model in layered])

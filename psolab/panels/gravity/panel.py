@@ -44,7 +44,7 @@ class GravityPanel(InversionPanel):
         self.view_options.pop("cell", None)
         on_map = not self._cells.basin.survey.is_profile
         columns = f"repeat({3 if on_map else 2}, minmax(0, 1fr))"
-        self.results.model_gallery.children[0].layout.grid_template_columns = columns
+        self.results.model_gallery.set_columns(columns)
         c.set_visible(self._azimuth, on_map)
         with self.quietly():
             self._form.show(self._arguments)
@@ -209,7 +209,7 @@ class GravityPanel(InversionPanel):
             Clicks(plot, self.guard(partial(self._mark, plot)))
         follow = self.guard(lambda _, x, y: self._mark(gallery.plot(0), x, y))
         self._handle = Handles(gallery.plot(0), follow, marker="square", size=14)
-        self.watch([self.pages.children[0]], self._drawn)
+        self.watch([self.pages.switch], self._drawn)
 
     def _mark(self, plot: Plot, x: float, y: float) -> None:
         grid, chart = self._cells.basin.grid, plot.chart

@@ -74,16 +74,16 @@ class Pages(w.VBox):
     """Views that take turns in the main area. Only the one in sight is built and drawn."""
 
     def __init__(self, panel: Panel) -> None:
-        self._switch = w.ToggleButtons().add_class("psolab-pages")
+        self.switch = w.ToggleButtons().add_class("psolab-pages")
         self._pages: dict[str, tuple[w.Widget | Callable[[], w.Widget], Callable[[], object]]] = {}
         self._boxes: dict[str, w.VBox] = {}
         self._panel = panel
-        super().__init__([self._switch])
-        panel.watch([self._switch], self.draw)
+        super().__init__([self.switch])
+        panel.watch([self.switch], self.draw)
 
     @property
     def current(self) -> str:
-        return str(self._switch.value)
+        return str(self.switch.value)
 
     def add(
         self,
@@ -105,7 +105,7 @@ class Pages(w.VBox):
 
     def turn_to(self, name: str) -> None:
         with self._panel.quietly():
-            self._switch.value = name
+            self.switch.value = name
         self.draw()
 
     def draw(self) -> None:
@@ -114,15 +114,15 @@ class Pages(w.VBox):
         if current not in self._boxes:
             self._boxes[current] = w.VBox([content if isinstance(content, w.Widget) else content()])
         draw()
-        self.children = [self._switch, *self._boxes.values()]
+        self.children = [self.switch, *self._boxes.values()]
         for name, box in self._boxes.items():
             box.layout.display = None if name == current else "none"
 
     def _offer(self) -> None:
         chosen = self.current
         with self._panel.quietly():
-            self._switch.options = list(self._pages)
-            self._switch.value = chosen if chosen in self._pages else next(iter(self._pages))
+            self.switch.options = list(self._pages)
+            self.switch.value = chosen if chosen in self._pages else next(iter(self._pages))
 
 
 def style_sheet() -> w.HTML:

@@ -147,6 +147,10 @@ class Gallery(w.VBox):
         self._height, self._grid = height, grid([], columns)
         super().__init__([self._grid])
 
+    def set_columns(self, template: str) -> None:
+        """A CSS grid template, such as "2fr 1fr"."""
+        self._grid.layout.grid_template_columns = template
+
     def plot(self, index: int) -> Plot:
         while len(self.plots) <= index:
             self.plots.append(Plot(height=self._height))

@@ -45,7 +45,7 @@ class Handles:
         self.dragging = False
         self._plot, self._on_move, self._on_drop = plot, on_move, on_drop
         self._places = np.empty((2, 0))
-        self._latest = Latest(self._moved)
+        self._latest = Latest(self._moved, patient=False)
         self.mark.on_drag(self._drag)
         self.mark.on_drag_end(self._drop)
         # The browser's own account of a drop may arrive after ours, and lie outside the axes.
