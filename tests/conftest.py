@@ -3,6 +3,10 @@ from pathlib import Path
 
 import pytest
 
+# The tests run in parallel, and idle BLAS threads would only starve each other.
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ.setdefault(variable, "1")
+
 ROOT = Path(__file__).resolve().parents[1]
 
 
