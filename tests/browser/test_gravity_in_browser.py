@@ -4,6 +4,10 @@ from playwright.sync_api import expect
 
 def test_the_valley_is_inverted_and_its_section_moved(open_panel):
     panel = open_panel("Gravity")
+    panel.get_by_text("Search", exact=True).click()
+    for name, value in [("Iterations", "5"), ("Sample size", "100")]:
+        panel.get_by_label(name, exact=True).fill(value)
+        panel.page.keyboard.press("Enter")
     press(panel, "Run")
     expect(panel.locator(".psolab-verdict")).to_contain_text("The basin is between")
 

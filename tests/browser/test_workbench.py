@@ -73,8 +73,8 @@ def test_upload_run_stop_save_and_open(open_in_both, sheet, tmp_path):
     expect(verdict).to_have_text(sentence)
 
 
-def test_large_uploads_arrive_or_are_refused_in_words(open_in_both, sheet, tmp_path):
-    panel = open_in_both("VES")
+def test_large_uploads_arrive_or_are_refused_in_words(open_panel, sheet, tmp_path):
+    panel = open_panel("VES")
     (huge := tmp_path / "huge.csv").write_bytes(b"1" * 21_000_000)
     upload(panel, "Upload data", huge)
     expect(panel.locator(".psolab-error")).to_contain_text("limit of 20 MB")

@@ -5,12 +5,16 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from IPython import get_ipython
+
 # Wraps a handler so that what it raises is shown in the panel: see `Panel.guard`.
 Guard = Callable[[Callable[..., Any]], Callable[..., None]]
 
 
 def running_loop() -> asyncio.AbstractEventLoop | None:
     """The loop of this very callback; JupyterLab runs widget callbacks on one of their own."""
+    if not hasattr(get_ipython(), "kernel"):
+        return None  # a script's own loop, if it has one, is not ours to use
     try:
         return asyncio.get_running_loop()
     except RuntimeError:
