@@ -10,6 +10,7 @@ from psolab.inverse.run import Run
 from psolab.inverse.views import Findings
 
 _MOST_PARAMETERS = 60  # beyond this a table lists the derived quantities alone
+_FEWEST_FOR_A_RANGE = 5
 _PERCENTS = (5, 25, 50, 75, 95)
 
 
@@ -29,6 +30,12 @@ def answer(run: Run, findings: Findings) -> Answer:
         sentence, doubts = problem.describe_best(findings.best)
         no_ranges = f"{best}. No swarm model is within the tolerance, so there are no ranges."
         return Answer(sentence or no_ranges, no_ranges if sentence else "", cautions + doubts)
+
+    if len(ensemble) < _FEWEST_FOR_A_RANGE:
+        sentence, doubts = problem.describe_best(findings.best)
+        too_few = f"The {ensemble.label} has too few models for a range ({len(ensemble)})."
+        cure = "Search for longer, or raise the tolerance."
+        return Answer(sentence or f"{best}.", f"{too_few} {cure}", cautions + doubts)
 
     source = f"From the {ensemble.label}"
     if not ensemble.calibrated:

@@ -10,7 +10,7 @@ def test_the_maps_follow_the_swarm_and_say_that_they_are_its_count(open_panel):
     press(panel, "Run")
     expect(mean).to_contain_text("Mean, swarm count")
     press(panel, "Stop")
-    expect(panel.locator(".psolab-verdict")).to_contain_text("At the planned well")
+    expect(panel.locator(".psolab-summary")).to_contain_text("swarm count")
     expect(mean.locator("image")).not_to_have_attribute("href", prior)
 
     press(panel, "Scenarios")

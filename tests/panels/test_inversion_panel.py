@@ -65,6 +65,13 @@ def test_the_tolerance_recounts_without_a_new_run(panel):
     assert panel.ensemble.misfits.max() > 7
 
 
+def test_a_lone_model_gives_no_range(panel):
+    panel.player.step()
+    panel.tolerance.slider.value = 1.0001 * panel.run.fun
+    assert "between" not in panel._verdict.value
+    assert "too few models for a range (1)" in panel._basis.value
+
+
 def test_an_error_is_shown_and_the_run_can_go_on():
     failures = [RuntimeError("solver diverged")]
 

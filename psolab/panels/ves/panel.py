@@ -293,6 +293,6 @@ class VesPanel(InversionPanel):
 
 
 def _with_button(control: w.Widget, button: w.Widget) -> w.HBox:
-    control.layout.flex, button.layout.flex = "1 1 0", "0 0 68px"
+    control.layout.flex, button.layout.flex = "1 1 0", "0 0 78px"
     control.style.description_width = "70px"
     return w.HBox([control, button])
