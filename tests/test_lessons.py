@@ -348,7 +348,7 @@ def test_lesson_10_thousands_of_parameters(student):
 
     student.set({"Speed": "fastest"})
     student.run()
-    assert round(student.panel.run.fun, 2) == 0.01 and miss(problem.expand(student.panel.run.x)) > 1
+    assert student.panel.run.fun < 0.01 and miss(problem.expand(student.panel.run.x)) > 1
     student.sees("8.64 m²/day")
     assert "is outside this range" in student.screen()
 

@@ -21,7 +21,9 @@ def run_charts(run: Run, findings: views.Findings) -> list[Chart]:
     problem = run.problem
     charts = [*problem.data_charts(findings), *problem.model_charts(findings)]
     if findings.ensemble is not None:
-        headline = findings.options.get("quantity") or next(iter(problem.quantities))
+        # A quantity that hardly any model has would make an empty histogram.
+        common = (n for n in problem.quantities if findings.ensemble.share_absent(n) <= 0.95)
+        headline = findings.options.get("quantity") or next(common)
         charts += [views.histogram_chart(problem, findings, headline)]
         charts += [
             views.ecdf_chart(problem, findings, headline),

@@ -127,7 +127,9 @@ def ecdf_chart(problem: Problem, findings: Findings, name: str) -> Chart:
     quantity = problem.quantities[name]
     layers = []
     for ensemble, colour in findings.coloured():
-        values, shares = ensemble.thinned(_MOST_POINTS).ecdf(name)
+        values, shares = ensemble.ecdf(name)
+        kept = np.linspace(0, len(values) - 1, min(len(values), _MOST_POINTS)).astype(int)
+        values, shares = values[kept], shares[kept]
         steps = np.repeat(np.append(0, shares), 2)[1:-1]
         layers.append(Line(np.repeat(values, 2), 100 * steps, colour, ensemble.label))
     x_axis, y_axis = Axis(quantity.title, quantity.log), Axis("Share below (%)", limits=(0, 100))
