@@ -274,7 +274,7 @@ class InversionPanel(Host):
         first = [widget for widget in setup if widget not in sections]
         side = [*data, self.player, self._back, *first, *appraisal, *sections, *folds]
         summary = w.VBox([self._verdict, self._basis]).add_class("psolab-summary")
-        self.arrange([*side, Sharing(self)], [summary, self.pages, self._cautions])
+        self.arrange([*side, Sharing(self)], [summary, self.pages, self._cautions], fitted=True)
 
     def _answer(self) -> tuple[str, str, Sequence[str]]:
         """The sentence, what it rests on, and the cautions."""

@@ -28,12 +28,18 @@ class Panel(w.VBox):
         self._hint.say(text)
         return self
 
-    def arrange(self, side: Sequence[w.Widget], main: Sequence[w.Widget]) -> None:
+    def arrange(
+        self, side: Sequence[w.Widget], main: Sequence[w.Widget], fitted: bool = False
+    ) -> None:
+        """A `fitted` panel is as high as the window. Its boxes of class "psolab-fill" stretch."""
+        if fitted:
+            self.add_class("psolab-fitted")
         body = [
             w.VBox(side).add_class("psolab-side"),
             w.VBox([self._error, *main]).add_class("psolab-main"),
         ]
-        self.children = [style_sheet(), Lifeline(), self._hint, w.HBox(body)]
+        row = w.HBox(body).add_class("psolab-body")
+        self.children = [style_sheet(), Lifeline(), self._hint, row]
 
     def guard(self, handler: Callable[..., Any]) -> Callable[..., None]:
         """Jupyter swallows what a callback raises, so every handler goes through this."""
@@ -78,7 +84,7 @@ class Pages(w.VBox):
         self._pages: dict[str, tuple[w.Widget | Callable[[], w.Widget], Callable[[], object]]] = {}
         self._boxes: dict[str, w.VBox] = {}
         self._panel = panel
-        super().__init__([self.switch])
+        super().__init__([self.switch], _dom_classes=["psolab-fill"])
         panel.watch([self.switch], self.draw)
 
     @property
@@ -112,7 +118,8 @@ class Pages(w.VBox):
         current = self.current
         content, draw = self._pages[current]
         if current not in self._boxes:
-            self._boxes[current] = w.VBox([content if isinstance(content, w.Widget) else content()])
+            page = content if isinstance(content, w.Widget) else content()
+            self._boxes[current] = w.VBox([page], _dom_classes=["psolab-fill", "psolab-page"])
         draw()
         self.children = [self.switch, *self._boxes.values()]
         for name, box in self._boxes.items():

@@ -1,7 +1,9 @@
 """A live figure that shows one chart after another, sending only what changed."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import count
 from typing import Any
+from weakref import WeakValueDictionary
 
 import bqplot as bq
 import ipywidgets as w
@@ -16,6 +18,10 @@ from psolab.panels.kit.marks import Scale
 _MARGINS = {"top": 8, "bottom": 42, "left": 62, "right": 16}
 _AUTO_MARGINS = {"top": 8, "bottom": 2, "left": 2, "right": 16}
 _MOST_STRETCH = 3.5  # a map longer than this is squeezed, or it would be a sliver
+_NUMBERS = count()
+
+# A probe in the browser knows a plot by the CSS class that is its key here.
+PLOTS: WeakValueDictionary[str, "Plot"] = WeakValueDictionary()
 
 
 class Plot(w.VBox):
@@ -26,7 +32,9 @@ class Plot(w.VBox):
 
     def __init__(self, *classes: str, height: str = "", ticks: tuple[int, int] = (7, 6)) -> None:
         self._legend = w.HTML().add_class("psolab-legend")
-        super().__init__([self._legend], _dom_classes=["psolab-plot", *filter(None, [height])])
+        key = f"psolab-plot-{next(_NUMBERS)}"
+        super().__init__([self._legend], _dom_classes=["psolab-plot", key, *filter(None, [height])])
+        PLOTS[key] = self
         self.chart: Chart | None = None
         self.scales: list[Scale] = []
         self.frame = {key: bq.LinearScale(min=0, max=1, allow_padding=False) for key in "xy"}
@@ -154,9 +162,9 @@ class Gallery(w.VBox):
         return self.plots[index]
 
     def show(self, charts: Iterable[Chart]) -> None:
-        count = 0
-        for count, chart in enumerate(charts, 1):
-            self.plot(count - 1).show(chart)
+        shown = 0
+        for shown, chart in enumerate(charts, 1):
+            self.plot(shown - 1).show(chart)
         for index, plot in enumerate(self.plots):
-            set_visible(plot, index < count)
+            set_visible(plot, index < shown)
         self._grid.children = self.plots
