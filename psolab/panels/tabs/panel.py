@@ -42,7 +42,7 @@ class DashboardPanel(Panel):
             selected_index=list(self._classes).index(tab),
         ).add_class("psolab-tabs")
         self._tabs.observe(self.guard(lambda _: self._open()), "selected_index")
-        self.children = [style_sheet(), Lifeline(), self._error, self._tabs]
+        self.children = [style_sheet(), style_sheet(__file__), Lifeline(), self._error, self._tabs]
         self.guard(self._open)()
 
     def _open(self) -> None:
