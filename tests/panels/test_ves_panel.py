@@ -30,14 +30,14 @@ def test_a_file_gives_a_decision_and_a_section(panel):
     panel._sounding.value = 1
     assert "jumps where MN changes" in panel._cautions.value
     panel._shifts.value = "estimate"
-    panel._run_all()
+    panel._survey.run_all()
     assert not panel._error.value
     assert list(panel.section.runs) == ["Well", "Farm"]
     assert panel.run is panel.section.runs["Farm"]
     np.testing.assert_allclose(panel.run.x, [50, 500, 3, 2], rtol=1e-3)
-    assert b"Farm" in panel._section_page._report()[1]
+    assert b"Farm" in panel._survey._page._report()[1]
     panel._cutoff.value = 20
-    assert "has changed" in panel._section_page._note.value
+    assert "has changed" in panel._survey._page._note.value
 
 
 def test_a_click_leaves_a_reading_out_and_the_results_can_be_had_back(panel):

@@ -11,7 +11,6 @@ from psolab.files.readers import ves as soundings
 from psolab.files.readers.ves.flags import DEFAULT_ERROR
 from psolab.files.tables.source import Source
 from psolab.inverse.ensemble import Ensemble
-from psolab.inverse.launch import prepare
 from psolab.inverse.problem import Problem
 from psolab.inverse.quantity import rounded
 from psolab.inverse.run import Run
@@ -28,11 +27,12 @@ from psolab.panels.ves.array import ArrayMenu
 from psolab.panels.ves.bounds import BoundsTable
 from psolab.panels.ves.decisions import ASKED, Decisions, Ranges
 from psolab.panels.ves.hand_fit import HandFit
-from psolab.panels.ves.pages import LayersPage, SectionPage
+from psolab.panels.ves.pages import LayersPage
+from psolab.panels.ves.survey import Survey
 from psolab.present.ves import verdict, views
 from psolab.remarks import cautions_among
 
-LAYERS, BOUNDS, BY_HAND, SECTION = "Layers", "Bounds", "Fit by hand", "Section"
+LAYERS, BOUNDS, BY_HAND = "Layers", "Bounds", "Fit by hand"
 _SHIFTS = {"leave as they are": "none", "apply shifts": "apply", "estimate shifts": "estimate"}
 _EXAMPLES = {"only the readings": FREE, "geologist's bounds": None}
 _QUESTIONS = {
@@ -79,7 +79,7 @@ class VesPanel(InversionPanel):
 
     @property
     def section(self) -> ves.Section | None:
-        return self._section_page.section
+        return self._survey.section
 
     @property
     def _decided(self) -> Decisions:
@@ -94,7 +94,13 @@ class VesPanel(InversionPanel):
     def _setup_controls(self) -> list[w.Widget]:
         self._decisions: list[Decisions] = []  # one for each sounding of the file
         self._current = 0
-        self._runs: dict[Decisions, Run] = {}  # of the section
+        self._survey = Survey(
+            self,
+            lambda: self._decisions,
+            lambda: {**self._settings.values(), "tolerance": self.tolerance.value},
+            self._switch_sounding,
+            self._executor,
+        )
         self._count: LayerCount | None = None
         self._judged: Run | None = None  # the last run for which a histogram was chosen
         self._stand_in = SALT_WATER  # the quantity that was chosen for the user
@@ -133,7 +139,8 @@ class VesPanel(InversionPanel):
 
         self._add_pages()
         suggest = self.button("Suggest", "Find the fewest layers that fit", self._suggest)
-        run_all = self.button("Run all", "Run every sounding and draw a section", self._run_all)
+        tip = "Run every sounding, and draw a section and a map"
+        run_all = self.button("Run all", tip, self._survey.run_all)
         restore = self.button(
             "Use all readings", "Put every one back", lambda: self._change(left_out=frozenset())
         )
@@ -153,7 +160,7 @@ class VesPanel(InversionPanel):
 
     def _add_pages(self) -> None:
         self._bounds = BoundsTable(self, self._bound)
-        self._hand_fit, self._section_page, layers = HandFit(self), SectionPage(self), LayersPage()
+        self._hand_fit, layers = HandFit(self), LayersPage()
         self.pages.add(
             LAYERS, layers, lambda: layers.show(self.problem, self.findings(), self._count)
         )
@@ -213,12 +220,8 @@ class VesPanel(InversionPanel):
             self.pages.draw()
 
     def _start_with(self, decisions: list[Decisions]) -> None:
-        self._decisions, self._current, self._runs, self._count = decisions, 0, {}, None
-        self._section_page.section = None
-        if len(decisions) > 1:
-            self.pages.add(SECTION, self._section_page, self._draw_section)
-        else:
-            self.pages.remove(SECTION)
+        self._decisions, self._current, self._count = decisions, 0, None
+        self._survey.start_over()
 
     def _show_controls(self) -> None:
         decided, sounding = self._decided, self._decided.sounding
@@ -289,13 +292,14 @@ class VesPanel(InversionPanel):
             self._decisions = [replace(other, **decided.shared()) for other in self._decisions]
         self._decisions[self._current] = decided
 
-    def _switch_sounding(self) -> None:
-        decided = self._decisions[self._sounding.value]
-        run = self._runs.get(decided)
+    def _switch_sounding(self, index: int | None = None) -> None:
+        index = self._sounding.value if index is None else index
+        decided = self._decisions[index]
+        run = self._survey.run_of(decided)
         problem = run.problem if run else decided.problem()
-        if self._sounding.value != self._current:
+        if index != self._current:
             self._count = None
-        self._current, self.reading = self._sounding.value, decided.sounding
+        self._current, self.reading = index, decided.sounding
         self.use(problem, run)
 
     def _suggest(self) -> None:
@@ -314,29 +318,6 @@ class VesPanel(InversionPanel):
             self.pages.turn_to(LAYERS)
 
         self.player.work(job(), finish)
-
-    def _run_all(self) -> None:
-        decisions, runs = list(self._decisions), {}
-        settings = {**self._settings.values(), "tolerance": self.tolerance.value}
-
-        def job() -> Iterator[tuple[float, str]]:
-            for done, decided in enumerate(decisions):
-                runs[decided] = run = prepare(decided.problem(), **settings)
-                run.use(self._executor)
-                which = f"Sounding {done + 1} of {len(decisions)}"
-                for _ in run:
-                    yield done / len(decisions), f"{which}: {run.status()[1]}"
-
-        def finish() -> None:
-            self._runs = runs
-            self._switch_sounding()
-            self._section_page.take({decided.sounding.name: run for decided, run in runs.items()})
-            self.pages.turn_to(SECTION)
-
-        self.player.work(job(), finish)
-
-    def _draw_section(self) -> None:
-        self._section_page.show(is_current=all(each in self._runs for each in self._decisions))
 
 
 def _with_button(control: w.Widget, button: w.Widget) -> w.HBox:
