@@ -16,6 +16,7 @@ BEST = "#D55E00"
 TRUTH = "#009E73"
 SWARM = "#E69F00"
 CALIBRATED = "#1F86C9"
+PICKED = "#B5179E"  # the models chosen in a histogram
 MUTED = "#8C8C8C"
 SERIES = ("#CC79A7", "#56B4E9", "#E69F00", "#009E73", "#D55E00", "#0072B2", "#B8AA00")
 
@@ -146,13 +147,17 @@ Layer = Line | Points | Area | Text | Raster
 
 @dataclass(frozen=True)
 class Chart:
-    """Layers are drawn in order. `equal` gives both axes the same scale, as a map needs."""
+    """Layers are drawn in order. `equal` gives both axes the same scale, as a map needs.
+
+    A `wide` chart, such as a section, wants a landscape box.
+    """
 
     title: str
     x: Axis
     y: Axis
     layers: Sequence[Layer] = ()
     equal: bool = False
+    wide: bool = False
 
     def limits(self) -> tuple[tuple[float, float], tuple[float, float]]:
         """(low, high) for x and y: as given, or a raster's edges, or round the data."""

@@ -223,6 +223,7 @@ class Findings:
     calibrated: Ensemble | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     forming: Ensemble | None = None  # a sample that is still being drawn
+    picked: Ensemble | None = None  # the members of `ensemble` that the user has selected
 
     @property
     def ensemble(self) -> Ensemble | None:
@@ -234,4 +235,4 @@ class Findings:
         """Without a sample whose parameters are not the best model's, as those of free layers."""
         sample, best = self.calibrated, self.best
         alike = sample is None or best is None or sample.models.shape[1] == len(best)
-        return self if alike else replace(self, calibrated=None)
+        return self if alike else replace(self, calibrated=None, picked=None)

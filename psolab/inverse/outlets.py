@@ -45,5 +45,5 @@ class Presented(Shown):
     data_table, tables = _OfPresenter(), _OfPresenter()
     data_charts, model_charts, appraisal_charts = _OfPresenter(), _OfPresenter(), _OfPresenter()
     layering_charts, model_table, headline = _OfPresenter(), _OfPresenter(), _OfPresenter()
-    conclusion, describe_best = _OfPresenter(), _OfPresenter()
+    conclusion, describe_best, residual_chart = _OfPresenter(), _OfPresenter(), _OfPresenter()
     assumptions, cautions, sample_in_words = _OfPresenter(), _OfPresenter(), _OfPresenter()

@@ -13,7 +13,7 @@ from psolab.charts import Chart
 from psolab.inverse.ensemble import Ensemble, Findings
 from psolab.inverse.problem import Problem
 from psolab.inverse.reduction import Reduced
-from psolab.present import generic
+from psolab.present import fit, generic
 
 Tables = dict[str, dict[str, Array]]  # by name, and then by column heading
 
@@ -52,6 +52,13 @@ class Presenter:
             Plain data, which a panel, a report and `run.plot()` draw.
         """
         return [generic.data_chart(self.problem, findings)]
+
+    def residual_chart(self, findings: Findings) -> Chart | None:
+        """The data less the best model's, as a strip under the first data chart."""
+        if findings.best is None:
+            return None
+        above = next(iter(self.problem.data_charts(Findings())))
+        return fit.residual_chart(self.problem, findings.best, above)
 
     def model_charts(self, findings: Findings) -> Iterable[Chart]:
         """The best model, among those that fit.

@@ -51,7 +51,7 @@ class ReservoirPresenter(ReducedPresenter):
         title = f"Every layer, with statistics of the {_source(findings)}"
         x_axis = Axis("Layer, from the top", names=[str(layer + 1) for layer in range(SHAPE[0])])
         y_axis = Axis("", reverse=True, names=list(cubes))
-        return [Chart(title, x_axis, y_axis, [raster], equal=True)]
+        return [Chart(title, x_axis, y_axis, [raster], equal=True, wide=True)]
 
     def appraisal_charts(self, findings: Findings) -> list[Chart]:
         return [shared.marginals_chart(self.problem, findings)]

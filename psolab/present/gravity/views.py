@@ -252,7 +252,7 @@ def _section(scene: Scene, title: str, line: _Curve | None, band: _Band | None) 
         foot = [ground[here][0], drawn(problem.floor.low)[here][0]]
         layers.append(Line([x[here].mean()] * 2, foot, charts.INK, label, width=3))
     upright = Axis("Height (m)") if heights else Axis("Depth (m)", reverse=True)
-    return Chart(title, along, upright, layers)
+    return Chart(title, along, upright, layers, wide=True)
 
 
 def _mark(x: float, y: float) -> Points:

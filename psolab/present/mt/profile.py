@@ -184,4 +184,5 @@ def section_chart(problem: ProfileProblem, findings: Findings) -> Chart:
         Points(places, height, "#222222", marker="triangle-down", size=10, key="station"),
         Points(places[at], height[at], "#222222", size=20, hollow=True),
     ]
-    return Chart(title, Axis("Distance (km)"), Axis("Depth (km)", log=True, reverse=True), layers)
+    axes = Axis("Distance (km)"), Axis("Depth (km)", log=True, reverse=True)
+    return Chart(title, *axes, layers, wide=True)
