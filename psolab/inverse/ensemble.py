@@ -60,6 +60,8 @@ class Ensemble(Statistics, Shown):
     100.0
     """
 
+    predicted: Array | None = None  # each model's data, where its sampler has kept them
+
     def __init__(
         self,
         models: Array,
@@ -208,6 +210,7 @@ class Ensemble(Statistics, Shown):
         )
         twin.models, twin.misfits = self.models[picks], self.misfits[picks]
         twin.weights = np.ones(count) / count
+        twin.predicted = None if self.predicted is None else self.predicted[picks]
         return twin
 
 

@@ -42,6 +42,7 @@ class Smoother(Stage):
     shares: Array  # of the data's weight, for each round
     warnings: list[str]
     rounds: int = 0
+    predicted: Array | None = None  # the members' data, which figures would else compute again
 
     def __init__(self, problem: Problem, size: int, tolerance: float, seed: Seed = None) -> None:
         super().__init__(problem, whole_number(size, "size", _FEWEST), seed)
@@ -68,7 +69,7 @@ class Smoother(Stage):
 
     def ensemble(self) -> Ensemble:
         whole, kept = self.objective.whole, np.isfinite(self.misfits)
-        return Ensemble(
+        members = Ensemble(
             self.models[kept, : len(whole.bounds)],  # a file may have lost the user's basis
             self.misfits[kept],
             problem=whole,
@@ -77,6 +78,8 @@ class Smoother(Stage):
             warnings=self.warnings,
             label="ensemble smoother",
         )
+        members.predicted = None if self.predicted is None else self.predicted[kept]
+        return members
 
     def forming(self) -> Ensemble | None:
         return self.ensemble() or None
@@ -111,6 +114,7 @@ class Smoother(Stage):
         white, count = self._whitened(whole, residuals), len(self.errors)
         self.models, self.misfits = whole.from_scores(self.scores), whole.misfits_of(residuals)
         self.data_misfits, self.residuals = updates.rms(white[:, :count]), []
+        self.predicted = whole.data + residuals[:, :count] * whole.likelihood.scale
         white = white[:, :count] if whole.scores_hold_penalty else white
         misses = updates.rms(white)
         if np.isfinite(misses).sum() < _FEWEST / 2:
@@ -216,6 +220,7 @@ class JacobianSmoother(Smoother):
         tried |= {"models": models, "misfits": misfits, "data_misfits": updates.rms(white)}
         for name, values in tried.items():
             self._set_rows(name, members[better], values[better])
+        self.predicted = whole.data + (self.gaps - self.noise) * self.errors
         further = np.minimum(1.5 * self.reach[members], updates.LONGEST_STEP)
         self._set_rows("reach", members, np.where(better, further, lengths / 2.5))
 
