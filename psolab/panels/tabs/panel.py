@@ -6,6 +6,7 @@ from psolab import panels
 from psolab.panels.kit.controls import Words
 from psolab.panels.kit.frame import Panel, style_sheet
 from psolab.panels.kit.lifeline import Lifeline
+from psolab.panels.tabs.header import Header
 
 
 class DashboardPanel(Panel):
@@ -35,19 +36,21 @@ class DashboardPanel(Panel):
         if tab not in self._classes:
             raise ValueError(f"There is no tab {tab!r}; choose one of {', '.join(self._classes)}.")
         self.panels: dict[str, Panel] = {}
-        waiting = Words("hint", "Loading…")
-        self._tabs = w.Tab(
-            [w.VBox([waiting]) for _ in self._classes],
-            titles=tuple(self._classes),
-            selected_index=list(self._classes).index(tab),
-        ).add_class("psolab-tabs")
+        self.add_class("psolab-dashboard")
+        titles, waiting = list(self._classes), Words("hint", "Loading…")
+        header = Header(titles, titles.index(tab))
+        self._tabs = w.Tab([w.VBox([waiting]) for _ in titles], selected_index=header.index)
+        self._tabs.add_class("psolab-sheets")
+        w.jslink((header, "index"), (self._tabs, "selected_index"))  # a busy kernel is no delay
         self._tabs.observe(self.guard(lambda _: self._open()), "selected_index")
-        self.children = [style_sheet(), style_sheet(__file__), Lifeline(), self._error, self._tabs]
+        top = w.HBox([header]).add_class("psolab-header")
+        body = w.VBox([top, self._error, self._tabs]).add_class("psolab-tabs")
+        self.children = [style_sheet(), style_sheet(__file__), Lifeline(), body]
         self.guard(self._open)()
 
     def _open(self) -> None:
         index = self._tabs.selected_index
-        title = self._tabs.titles[index]
+        title = list(self._classes)[index]
         if title not in self.panels:
             self.panels[title] = getattr(panels, self._classes[title])()
             self._tabs.children[index].children = [self.panels[title]]
