@@ -106,7 +106,7 @@ class Raster:
 
     `extent` is (x low, x high, y low, y high) at the outer edges of the pixels. `colours` is a
     Matplotlib colour map's name, or #rrggbb colours to blend. `categories` name the values
-    0, 1, ..., which then take the listed colours in turn.
+    0, 1, ..., which then take the listed colours in turn. `opacity` is one number, or one a pixel.
     """
 
     values: Array
@@ -118,6 +118,7 @@ class Raster:
     log: bool = False
     smooth: bool = False
     categories: Sequence[str] = ()
+    opacity: Array | float = 1.0
 
     def colour_limits(self) -> tuple[float, float]:
         if self.categories:
@@ -138,6 +139,7 @@ class Raster:
         if self.log:
             clipped, low, high = np.log(clipped), np.log(low), np.log(high)
         pixels = palette[np.rint((clipped - low) / (high - low) * (len(palette) - 1)).astype(int)]
+        pixels[..., 3] = pixels[..., 3] * self.opacity
         pixels[np.isnan(values)] = 0
         return pixels
 

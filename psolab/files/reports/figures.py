@@ -53,9 +53,12 @@ def results_figure(run: Run) -> Any:
     return _figure(charts, 2)
 
 
-def figure_bytes(chart: Chart, kind: str) -> bytes:
+def figure_bytes(chart: Chart, kind: str, inches: tuple[float, float] | None = None) -> bytes:
     """`kind` is "png" or "svg"."""
-    return _bytes(_figure([chart], 1), kind)
+    figure = _figure([chart], 1)
+    if inches:
+        figure.set_size_inches(inches)
+    return _bytes(figure, kind)
 
 
 def _headline(run: Run, findings: Findings) -> str:

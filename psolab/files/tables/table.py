@@ -30,13 +30,15 @@ _START = 1000  # rows
 _CURE_EMPTY = "fill in the readings, or choose the file that has them"
 
 
-def read_tables(source: SourceLike, roles: Sequence[Role]) -> list[Table]:
+def read_tables(
+    source: SourceLike, roles: Sequence[Role], sheets: list[Sheet] | None = None
+) -> list[Table]:
     """Every table of a file: one for each sheet, and one more wherever a new header starts.
 
-    Those of hidden sheets come last.
+    Those of hidden sheets come last. A reader that has taken rows out gives the `sheets` left.
     """
     source = as_source(source)
-    sheets = read_sheets(source)
+    sheets = sheets or read_sheets(source)
     tables = []
     for sheet in sorted(sheets, key=lambda sheet: sheet.hidden):
         name = f"{source.name}, sheet {shorten(sheet.name)}" if len(sheets) > 1 else source.name

@@ -10,13 +10,13 @@ from psolab.files.tables.advice import flag
 from psolab.files.tables.columns import ColumnChoices, Columns
 from psolab.files.tables.roles import LENGTH, Role, spellings
 from psolab.files.tables.source import ReadError, name_rows
+from psolab.geodesy import centre_of, tangent_plane
 from psolab.remarks import caution
 
 NARROW = 0.05  # stations in a strip of this width over length are a profile
 # A gap of so many times the size of the rest of the survey is odd, or else a slip.
 _ODD_GAP, _SLIPPED_GAP = 1.5, 10.0
 _LOCAL = 2.0  # degrees; one plane serves a survey of this size, whatever the window
-_EQUATORIAL_RADIUS, _ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3  # WGS 84
 _DEGREES = spellings(1.0, "deg, degree, degrees, dd, decimal degrees, deg E, deg N")
 _DEGREES |= spellings(1.0, "degrees east, degrees north")
 _DATUM = r"(utm|wgs|nad|etrs|gda|ed|lambert|epsg)[a-z0-9]*"
@@ -57,7 +57,7 @@ class Frame:
     def to_metres(self, points: Array) -> Array:
         """Rows of the file's two coordinates as (east, north), or as (distance,)."""
         if self.centre is not None:
-            points = _tangent_plane(points, self.centre)
+            points = tangent_plane(points, self.centre)
         if self.line is not None:
             start, direction = self.line
             points = (points - start) @ direction[:, None]
@@ -109,7 +109,7 @@ def locate(
 
     frame = Frame()
     if in_degrees:
-        centre = _centre_of(whole if np.ptp(whole, axis=0).max() < _LOCAL else kept)
+        centre = centre_of(whole if np.ptp(whole, axis=0).max() < _LOCAL else kept)
         frame = Frame(centre)
         found.remarks.append(
             f"East and north count from longitude {centre[0]}°, latitude {centre[1]}°."
@@ -153,7 +153,7 @@ def _gaps(points: Array, in_degrees: bool) -> Array:
     if len(points) < 6:
         return gaps
     if in_degrees:
-        longitude = (points[:, 0] - _centre_of(points)[0] + 180) % 360
+        longitude = (points[:, 0] - centre_of(points)[0] + 180) % 360
         points = np.column_stack([longitude, points[:, 1]])
     radii = np.linalg.norm(points - np.median(points, axis=0), axis=1)
     order = radii.argsort()
@@ -194,12 +194,6 @@ def _crop(found: Columns, points: Array, edges: Array) -> None:
         found.remarks[-1] = f"Kept the {len(found)} of {len(outside)} stations in the window."
 
 
-def _centre_of(degrees: Array) -> Array:
-    """The mean (longitude, latitude), also across the date line."""
-    longitude = np.angle(np.exp(1j * np.radians(degrees[:, 0])).mean(), deg=True)
-    return np.array([longitude, degrees[:, 1].mean()]).round(4)
-
-
 def _best_line(points: Array) -> tuple[tuple[Array, Array], float]:
     """The line through points, from the end nearer the first, and their width over their length."""
     middle = points.mean(axis=0)
@@ -209,14 +203,3 @@ def _best_line(points: Array) -> tuple[tuple[Array, Array], float]:
     along = (points - middle) @ direction
     width = np.ptp((points - middle) @ across) / max(np.ptp(along), 1e-9)
     return (middle + along.min() * direction, direction), float(width)
-
-
-def _tangent_plane(degrees: Array, centre: Array) -> Array:
-    """East and north on the plane that touches the ellipsoid at the centre."""
-    longitude, latitude = np.radians(np.vstack([centre, degrees]).T)
-    turn = longitude - longitude[0]
-    radius = _EQUATORIAL_RADIUS / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2)
-    outward = radius * np.cos(latitude) * np.cos(turn)
-    polar = radius * (1 - _ECCENTRICITY_SQUARED) * np.sin(latitude)
-    north = polar * np.cos(latitude[0]) - outward * np.sin(latitude[0])
-    return np.column_stack([radius * np.cos(latitude) * np.sin(turn), north - north[0]])[1:]
