@@ -57,6 +57,21 @@ class Steering:
         self.chosen, self._point = list(self.settings)[-1], 0
         self._show()
 
+    def adopt(self, settings: dict[str, Setting]) -> None:
+        """Take these for the swarms that there are. The last is the chosen one."""
+        if settings.keys() != self.settings.keys():
+            raise ValueError("there is one swarm, A, or in a race two, A and B")
+        for setting in settings.values():
+            values = [(self._dt, setting.dt), (self.ratio, setting.ratio)]
+            for omega, phi in setting.places:
+                values += [(self._omega, omega), (self._phi, phi)]
+            in_range = all(control.min <= value <= control.max for control, value in values)
+            if not (in_range and setting.member in MEMBERS and len(setting.places) <= _MOST_POINTS):
+                raise ValueError("a swarm is set beyond what the controls allow")
+        self.settings |= settings
+        self.chosen, self._point = list(settings)[-1], 0
+        self._set(self.setting)
+
     def recall(self, earlier: Setting | None) -> None:
         """Mark where the chosen swarm's points lay in the frame that is shown."""
         if earlier != self._earlier:

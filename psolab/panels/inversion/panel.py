@@ -205,6 +205,19 @@ class InversionPanel(Host):
             self.intake.forget()
         self._adopt(run.problem, run)
 
+    @property
+    def last_run(self) -> Run | None:
+        """The run on show, or else the one that "Back to the last results" would bring back."""
+        return self.run if self.run is not None and self.run.nfev else self._earlier
+
+    def show_on_same_data(self, problem: Problem, run: Run | None = None) -> None:
+        """Show a problem that was made from the file in use, which stays in use."""
+        reading = self.reading
+        with self.quietly():
+            self._show_setup(problem)
+        self.reading = reading or self.reading
+        self.use(problem, run)
+
     def findings(self) -> Findings:
         """What the last redraw showed."""
         if self._findings is None:

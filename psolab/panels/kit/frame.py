@@ -22,6 +22,8 @@ class Panel(w.VBox):
         self._hint = Words("hint", hint)
         self._error = Words("error")
         self._quiet = 0
+        self._handlers: dict[w.Widget, list[Callable[[], object]]] = {}
+        self.after_handler: Callable[[], object] = lambda: None  # how the dashboard follows
 
     def with_hint(self, text: str) -> Self:
         """This panel, with other words on what to try, or with none."""
@@ -50,6 +52,7 @@ class Panel(w.VBox):
                 handler(*arguments)
             except Exception as error:
                 self.complain(error)
+            self.after_handler()
 
         return guarded
 
@@ -62,6 +65,20 @@ class Panel(w.VBox):
         latest = Latest(self.guard(handler))
         for control in controls:
             control.observe(lambda _: None if self._quiet else latest(), "value")
+            self._handlers.setdefault(control, []).append(handler)
+
+    def operate(self, control: w.Widget, value: object) -> None:
+        """Set a control as the user would, but at once. A refusal is raised, and undoes it."""
+        before = control.value
+        try:
+            with self.quietly():
+                control.value = value
+            for handler in self._handlers.get(control, ()):
+                handler()
+        except Exception:
+            with self.quietly():
+                control.value = before
+            raise
 
     def button(self, name: str, tip: str, action: Callable[[], object]) -> w.Button:
         return button(name, tip, self.guard(action))

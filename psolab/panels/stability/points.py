@@ -70,6 +70,14 @@ class PointList(w.VBox):
         self.places[letter], self.chosen = (omega, phi), letter
         self.show()
 
+    def adopt(self, places: dict[str, tuple[float, float]]) -> None:
+        """Take these in place of all the points. The last is the chosen one."""
+        if not all(name in COLOURS and within(self._frame(), *at) for name, at in places.items()):
+            raise ValueError("the points are A to E, and must lie on the map")
+        self.places, self.chosen = dict(sorted(places.items())), list(places)[-1]
+        self.show()
+        self._changed()
+
     def add(self) -> None:
         letter = next(letter for letter in COLOURS if letter not in self.places)
         across, up = _NEW_PLACES[list(COLOURS).index(letter) - 1]
