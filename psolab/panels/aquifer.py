@@ -14,7 +14,6 @@ from psolab.inverse.problem import Problem
 from psolab.inverse.run import Run
 from psolab.models import groundwater
 from psolab.models.groundwater.aquifer import Aquifer
-from psolab.panels.inversion.results import RESULTS
 from psolab.panels.kit import controls as c
 from psolab.panels.kit.plot import Gallery, Plot
 from psolab.panels.kit.transfer import Upload
@@ -55,8 +54,7 @@ class AquiferPanel(ReducedPanel):
     problem: Aquifer
 
     def _setup_controls(self) -> list[w.Widget]:
-        self._add_page(RESULTS, self._result_charts, 3)
-        self._add_page(_SCENARIOS, self._scenario_charts, 2, "tall")
+        self._add_page(_SCENARIOS, self._scenario_charts, 2)
         self._add_terms_page()
         self._own: dict[str, Any] = {}  # the user's image or stack, as an argument of the builder
         self._geology = c.choice(
@@ -72,7 +70,7 @@ class AquiferPanel(ReducedPanel):
         tip = "A GSLIB file: one grid is a training image, several are the scenarios themselves"
         upload = Upload("Upload GSLIB", tip, self._take_file, self.guard)
         choices = [self._geology, self._count, self._seed, c.row(make, upload)]
-        return [*self._search_controls(), c.fold("Prior scenarios", choices)]
+        return [c.fold("Prior scenarios", choices)]
 
     def _add_terms_page(self) -> None:
         tip = "The number of patterns in the picture; the search is not changed"
@@ -84,7 +82,7 @@ class AquiferPanel(ReducedPanel):
         tip = f"One search of {_RACE_ITERATIONS} iterations for each number of terms"
         race = self.button("Compare 30, 50, 100 and 200 terms", tip, self._race)
         controls = c.grid([self._shown_terms, race])
-        page = w.VBox([controls, self._reconstruction, self._race_plot])
+        page = c.filling(controls, self._reconstruction, self._race_plot)
         self.pages.add(_TERMS, page, self._draw_terms)
 
     def _build_problem(self) -> Problem:
@@ -100,12 +98,6 @@ class AquiferPanel(ReducedPanel):
         self._seed.value = (example or setup).seed
         if "scenarios" not in self._own:
             self._count.value = scenarios
-
-    def _result_charts(self) -> list[Chart]:
-        findings = self.findings()
-        *models, mean, std = self.problem.model_charts(findings)
-        heads = self.problem.data_charts(findings)
-        return [*models, *heads, mean, std, self._convergence_chart()]
 
     def _scenario_charts(self) -> list[Chart]:
         return [views.scenarios_chart(self.problem), views.patterns_chart(self.problem)]

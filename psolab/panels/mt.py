@@ -15,7 +15,6 @@ from psolab.models.mt.curves import FLOOR
 from psolab.panels.inversion import InversionPanel
 from psolab.panels.inversion.intake import Choices
 from psolab.panels.kit import controls as c
-from psolab.panels.kit.plot import Gallery
 
 _COMPONENTS = {"determinant": "det", "xy": "xy", "yx": "yx"}
 
@@ -23,11 +22,6 @@ _COMPONENTS = {"determinant": "det", "xy": "xy", "yx": "yx"}
 def floor_control() -> w.Widget:
     tip = "The least error of apparent resistivity; that of phase is half as many radians"
     return c.number("Error floor (%)", tip, 100 * FLOOR, 0.0, 99.0, 1.0)
-
-
-def enlarge(gallery: Gallery) -> None:
-    for index in (0, 1):
-        gallery.plot(index).add_class("tall")
 
 
 class MtPanel(InversionPanel):
@@ -67,10 +61,10 @@ class MtPanel(InversionPanel):
             self._station.value = (reading and reading.station) or None
         c.set_visible(self._station, bool(self._station.options))
 
-    def _repeat_trials(self) -> None:
+    def _repeat_trials(self, count: int) -> None:
         """Run the swarm again from other seeds, and overlay each trial's best model."""
         problem, found = self.problem, []
-        runs = sounding.trial_runs(problem, self._count.value, **self._settings.values())
+        runs = sounding.trial_runs(problem, count, **self._settings.values())
 
         def job() -> Iterator[tuple[float, str]]:
             for number, run in enumerate(runs):
@@ -110,9 +104,6 @@ class MtPanel(InversionPanel):
         self._floor = floor_control()
         self._resistivity = c.range_control("ρ (Ω·m)", "The bounds on every resistivity")
         self._thickness = c.range_control("h (m)", "The bounds on every thickness")
-        self._count = c.number("Trials", "How many times the swarm is repeated", 11, 2, 100)
-        tip = "Run the swarm from other seeds, and overlay the best model of each"
-        repeat = self.button("Repeat trials", tip, self._repeat_trials)
 
         limits = [self._floor, self._resistivity, self._thickness]
         self.watch([self._layers, self._smoothing, *limits], self.rebuild)
@@ -121,12 +112,18 @@ class MtPanel(InversionPanel):
         self.watch([self._component], self.intake.read_again)
         read_again = self.intake.read_again
         self.watch([self._station], lambda: read_again(station=self._station.value))
-        enlarge(self.results.data_gallery)
-        enlarge(self.results.model_gallery)
         curve = self.results.model_gallery.plot(1)
         curve.on_point_click("smoothing", self.guard(self._pick_smoothing))
-        first = [self._station, self._component, self._ground, self._layers, self._smoothing]
-        return [*first, repeat, c.fold("Errors, bounds and trials", [*limits, self._count])]
+        return [self._ground, self._layers, self._smoothing, c.fold("Errors and bounds", limits)]
+
+    def _data_controls(self) -> list[w.Widget]:
+        return [self._station, self._component]
+
+    def _run_controls(self) -> list[w.Widget]:
+        count = c.number("Trials", "How many times the swarm is repeated", 11, 2, 100)
+        tip = "Run the swarm from other seeds, and overlay the best model of each"
+        repeat = self.button("Repeat trials", tip, lambda: self._repeat_trials(count.value))
+        return [c.fold("Trials", [count, repeat])]
 
     def _build_problem(self) -> Problem:
         options = {

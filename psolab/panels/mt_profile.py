@@ -19,9 +19,8 @@ from psolab.models.mt.sounding import PER_UNKNOWN
 from psolab.panels.inversion import InversionPanel
 from psolab.panels.inversion.intake import Choices
 from psolab.panels.kit import controls as c
-from psolab.panels.kit.plot import Plot
 from psolab.panels.kit.transfer import Upload
-from psolab.panels.mt import enlarge, floor_control
+from psolab.panels.mt import floor_control
 from psolab.present.mt.profile import SECTIONS
 
 _MODES = {"TE and TM": MODES, "TE": ("TE",), "TM": ("TM",)}
@@ -98,16 +97,13 @@ class MtProfilePanel(InversionPanel):
         self.watch([self._strike], self.intake.read_again)
         self.watch([self._station, self._section], self._change_view)
         self.results.model_plot.on_point_click("station", self.guard(self._pick_station))
-        enlarge(self.results.data_gallery)
-        large = Plot(height="tall")
-        large.on_point_click("station", self.guard(self._pick_station))
-        self.pages.add(
-            "Section", large, lambda: large.show(*self.problem.model_charts(self.findings()))
-        )
+        mesh_and_swarm = c.fold("Data, mesh and swarm", [self._strike, *data, *search])
+        return [along, down, self._section, mesh_and_swarm]
+
+    def _data_controls(self) -> list[w.Widget]:
         tip = "Choose the files of all the stations at once: EDI, EMTF XML, J or Zonge AVG"
         stations = Upload("Upload stations", tip, self._take_stations, self.guard, multiple=True)
-        folds = [c.fold("Data, mesh and swarm", [self._strike, *data, *search])]
-        return [stations, along, down, self._station, self._section, *folds]
+        return [stations, self._station]
 
     def _build_problem(self) -> Problem:
         options = {name: control.value for name, control in self._plain.items()}

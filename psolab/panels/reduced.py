@@ -32,7 +32,7 @@ class ReducedPanel(InversionPanel):
         self._terms.max = self.problem.basis.terms
         self._terms.value = self.problem.terms
 
-    def _search_controls(self) -> list[w.Widget]:
+    def _run_controls(self) -> list[w.Widget]:
         """The controls for the terms. Maps fill the first page, so the search gets its own."""
         self._add_page("Search", self._search_charts, 2)
         tip = (
@@ -45,10 +45,8 @@ class ReducedPanel(InversionPanel):
         more = self.button(f"Add {_TERMS_ADDED} terms, keep the swarm", tip, self._add_terms)
         return [self._terms, more]
 
-    def _add_page(
-        self, name: str, charts: Callable[[], list[Chart]], columns: int, height: str = ""
-    ) -> None:
-        gallery = Gallery(columns, height)
+    def _add_page(self, name: str, charts: Callable[[], list[Chart]], columns: int) -> None:
+        gallery = Gallery(columns)
         self.pages.add(name, gallery, lambda: gallery.show(charts()))
 
     def _convergence_chart(self) -> Chart:

@@ -2,12 +2,10 @@
 
 import ipywidgets as w
 
-from psolab.charts import Chart
 from psolab.inverse.problem import Problem
 from psolab.models import reservoir
 from psolab.models.reservoir.forward import SECTIONS, SHAPE
 from psolab.models.reservoir.matching import Reservoir
-from psolab.panels.inversion.results import RESULTS
 from psolab.panels.kit import controls as c
 from psolab.panels.kit.plot import Gallery
 from psolab.panels.reduced import ReducedPanel
@@ -42,8 +40,7 @@ class ReservoirPanel(ReducedPanel):
     problem: Reservoir
 
     def _setup_controls(self) -> list[w.Widget]:
-        self._add_page(RESULTS, self._result_charts, 3)
-        self._add_page("All layers", lambda: self.problem.model_charts(self.findings()), 1, "tall")
+        self._add_page("One layer", lambda: views.slices(self.problem, self.findings()), 3)
         self.results.data_gallery = Gallery(3)
         tip = "The horizontal slice that is shown, counted from the top"
         self._layer = c.slider("Layer", tip, SHAPE[0] // 2, 1, SHAPE[0], 1)
@@ -56,7 +53,7 @@ class ReservoirPanel(ReducedPanel):
         self._seed = c.number("Reservoir seed", tip, 0, 0, 2**31)
         make = self.button("Make scenarios", "Build the basis from these choices", self._make)
         prior = c.fold("Prior scenarios", [self._count, self._seed, make])
-        return [self._layer, self._section, *self._search_controls(), prior]
+        return [self._layer, prior]
 
     def _build_problem(self) -> Problem:
         return reservoir.example()
@@ -65,11 +62,8 @@ class ReservoirPanel(ReducedPanel):
         self._count.value = problem.scenarios.size
         self._seed.value = (problem.example or problem.setup).seed
 
-    def _result_charts(self) -> list[Chart]:
-        findings = self.findings()
-        *models, mean, spread, chance = views.slices(self.problem, findings)
-        oil, *_ = views.production_charts(self.problem, findings)
-        return [*models, oil, mean, spread, chance]
+    def _data_controls(self) -> list[w.Widget]:
+        return [self._section]
 
     def _look(self) -> None:
         self.view_options |= {"layer": self._layer.value, "section": self._section.value}

@@ -85,7 +85,10 @@ class VtiPanel(InversionPanel):
         self.watch([self._ground], self._change_ground)
         self._race = RacePage(self, self._race_problem)
         self.pages.add(_RACE, self._race, self._race.draw)
-        return [self._for_example, self._for_file, c.fold("Bounds and η", folded)]
+        return [c.fold("Bounds and η", folded)]
+
+    def _data_controls(self) -> list[w.Widget]:
+        return [self._for_example, self._for_file]
 
     def _build_problem(self) -> Problem:
         ranges = {name: c.numbers_in(control) or None for name, control in self._ranges.items()}
@@ -154,7 +157,8 @@ class RacePage(w.VBox):
         self._table = w.HTML().add_class("psolab-scroll")
         settings = w.VBox([self._operators, self._seed])
         top = c.grid([w.VBox([self.player, self._exact]), settings])
-        super().__init__([top, c.grid(self._plots), self._table])
+        plots = c.grid(self._plots).add_class("psolab-fill")
+        super().__init__([top, plots, self._table], _dom_classes=["psolab-fill"])
 
     def offer(self, can_be_exact: bool) -> None:
         """Follow a change of problem, which ends any race."""

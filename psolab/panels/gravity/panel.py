@@ -104,11 +104,13 @@ class GravityPanel(InversionPanel):
         basin = [form.searched, *form.lengths.values(), form.passes, form.norm, form.boreholes]
         basin += [c.row(density, holes), weights]
         return [
-            *[self._shape, self._anomaly, self._window, form.density, form.density_error],
-            *[form.regional, form.search],
+            *[form.density, form.density_error, form.regional, form.search],
             c.fold("Cells, bounds and boreholes", basin),
             c.fold("Section", [self._azimuth, self._heights]),
         ]
+
+    def _data_controls(self) -> list[w.Widget]:
+        return [self._shape, self._anomaly, self._window]
 
     def _read(self, source: Source, choices: Choices) -> Stations:
         stations = super()._read(source, choices)

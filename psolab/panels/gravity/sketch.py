@@ -29,7 +29,7 @@ class Sketch(w.HBox):
     def __init__(
         self, panel: Panel, use: Callable[[list[Array]], object], extra: list[w.Widget]
     ) -> None:
-        self.plot = Plot("outline-view", height="tall")
+        self.plot = Plot("outline-view")
         self._problem: CellProblem
         self._corners: list[tuple[float, float]] = []  # in the chart's coordinates
         self._use, self._help = use, c.Words("note")
@@ -43,6 +43,7 @@ class Sketch(w.HBox):
         tools = [self._help, *map(c.row, [*buttons, *extra])]
         self.plot.layout.flex = "1 1 0"
         super().__init__([self.plot, w.VBox(tools, layout=w.Layout(width="190px"))])
+        self.add_class("psolab-fill")
 
     def show(self, problem: CellProblem) -> None:
         """Points are kept from one problem to the next, as long as the stations are the same."""

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from html import escape
@@ -23,21 +23,21 @@ from psolab.inverse.resting_pool import shared_pool
 from psolab.inverse.run import Run
 from psolab.inverse.settings import Settings
 from psolab.panels.inversion.intake import Choices, Intake
+from psolab.panels.inversion.picking import Picking
 from psolab.panels.inversion.results import AS_READ, RESULTS, Results
 from psolab.panels.inversion.settings import SettingsForm
 from psolab.panels.inversion.sharing import Sharing
+from psolab.panels.inversion.sidebar import in_steps
+from psolab.panels.inversion.summary import summary
 from psolab.panels.inversion.two_parameters import TwoParameters
 from psolab.panels.kit import controls as c
+from psolab.panels.kit.deferred import deferred
 from psolab.panels.kit.events import running_loop
 from psolab.panels.kit.frame import Pages
 from psolab.panels.kit.host import Host
 from psolab.panels.kit.player import Player
 from psolab.panels.kit.tolerance import ToleranceForm
-from psolab.present.answer import answer
-from psolab.remarks import cautions_among
 from psolab.swarm.engine import Swarm
-
-_FRAMES_A_SECOND = 16
 
 
 class InversionPanel(Host):
@@ -108,34 +108,12 @@ class InversionPanel(Host):
         self._checkpoint, self._kept = None if checkpoint is None else Checkpoint(checkpoint), 0
         self._earlier: Run | None = None
         self._findings: Findings | None = None
-
-        self.player = Player(
-            self, begin=self._begin, draw=self.draw, reset=self._clear, pace=self._pace
-        )
-        self.pages = Pages(self)
-        self.intake: Intake | None = None
-        if self._kind:
-            show_data = partial(self.pages.turn_to, AS_READ)
-            self.intake = Intake(self, self.player, self._kind, self._accept, show_data)
-        self.tolerance = ToleranceForm(self, self._tolerance_moved)
-        self.quantity = c.choice("Histogram of", "The quantity that is counted", ())
-        self.watch([self.quantity], self.draw)
-        self._settings = SettingsForm(self)
-        self._settings.choose(settings)
+        self._shown: Findings | None = None  # those, with the models that are picked
         self._fixed_tolerance = settings.get("tolerance")
-        self.results = Results(self, self._two_data_charts)
-        TwoParameters(self)
-        self._lay_out()
-
-        if isinstance(subject, Run):
-            self.show_run(subject)
-        elif isinstance(subject, str | os.PathLike) and self.intake:
-            self.use(self._build_problem())
-            self.intake.offer(as_source(subject))
-        elif subject is None:
-            self.use(self._build_problem())
-        else:
-            self._adopt(self._checked(check_problem(subject)))
+        with deferred():
+            side, main = self._make_controls(settings)
+            self._open_on(subject)
+            self.arrange(side, main, fitted=True)
 
     @property
     def ensemble(self) -> Ensemble | None:
@@ -146,6 +124,14 @@ class InversionPanel(Host):
 
     def _setup_controls(self) -> list[w.Widget]:
         """Make the set-up controls, and have them watched by `rebuild`. Add any pages here too."""
+        return []
+
+    def _data_controls(self) -> list[w.Widget]:
+        """Those that `_setup_controls` made for the step "Data"; it returns the question's."""
+        return []
+
+    def _run_controls(self) -> list[w.Widget]:
+        """Likewise for the step "Run"."""
         return []
 
     def _build_problem(self) -> Problem:
@@ -176,7 +162,8 @@ class InversionPanel(Host):
         """Show another problem, and the run that belongs to it, if any."""
         previous, self.problem = getattr(self, "problem", None), self._checked(problem)
         self._set_aside()
-        self.run, self._findings = run, None
+        self.run, self._findings, self._shown = run, None, None
+        self._picking.clear()
         with self.quietly():
             self._follow_problem()
         if run is not None:
@@ -222,18 +209,19 @@ class InversionPanel(Host):
         """What the last redraw showed."""
         if self._findings is None:
             self._findings = self.run.findings(self.tolerance.value) if self.run else Findings()
-        return replace(
-            self._findings, options={"quantity": self.quantity.value, **self.view_options}
-        )
+        if self._shown is None:
+            self._shown = self._picking.applied(self._findings, self.quantity.value)
+        return replace(self._shown, options={"quantity": self.quantity.value, **self.view_options})
 
     def draw(self) -> None:
-        self._findings, run = None, self.run
+        self._findings, self._shown, run = None, None, self.run
         if self.tolerance.value is None:
             self.tolerance.show(self.problem, self._automatic_tolerance(), automatic=True)
-        sentence, basis, cautions = self._answer()
-        self._verdict.say(sentence)
-        self._basis.say(basis)
-        self._cautions.say(*cautions)
+        said = summary(self.problem, run, self.findings(), self.player.state == "playing")
+        self._verdict.say(said.sentence)
+        self._basis.say(said.basis)
+        self._cautions.say(*said.cautions)
+        c.set_visible(self._picking.box, self.findings().ensemble is not None)
         self.player.report(*(run.status() if run else (0.0, "Ready")))
         c.set_visible(self._back, self._earlier is not None and run is None)
         sample = self.findings().calibrated
@@ -266,41 +254,65 @@ class InversionPanel(Host):
             self._show_setup(problem)
         self.use(problem, run)
 
-    def _lay_out(self) -> None:
+    def _make_controls(self, settings: dict[str, Any]) -> tuple[list[w.Widget], list[w.Widget]]:
+        """Those at the side, and the main area."""
+        self._settings = SettingsForm(self)
+        self._settings.choose(settings)
+        self.player = Player(
+            self,
+            begin=self._begin,
+            draw=self.draw,
+            reset=self._clear,
+            pace=lambda: self._settings.steps_a_frame(self.run),
+        )
+        self.pages = Pages(self)
+        self.intake: Intake | None = None
+        data = []
+        if self._kind:
+            show_data = partial(self.pages.turn_to, AS_READ)
+            self.intake = Intake(self, self.player, self._kind, self._accept, show_data)
+            example = self.button("Example", "Go back to the synthetic example", self._use_example)
+            data = [
+                c.row(self.intake.upload, example),
+                c.fold("Paste or download data", self.intake.more),
+            ]
+        self.tolerance = ToleranceForm(self, self._tolerance_moved)
+        self.quantity = c.choice("Histogram of", "The quantity that is counted", ())
+        self.watch([self.quantity], self.draw)
+        self.results = Results(self, self._two_data_charts)
+        self._picking = Picking(self, self._draw_picked)
+        self._probe.on_pick(self.results.histogram_plot, self.guard(self._picking.pick))
+        TwoParameters(self)
         self._verdict, self._basis = c.Words("verdict"), c.Words("note")
         self._cautions, self._script = c.Words("caution"), w.HTML().add_class("psolab-scroll")
-        self._back = self.button(
-            "Back to the last results", "Undo the change or reset", self._go_back
-        )
-        self._again = self.button(
-            "Sample at this tolerance", "Redraw the calibrated sample", self._resample
-        )
-        data, folds = [], [c.fold("Search", self._settings.widgets)]
-        if self.intake:
-            example = self.button("Example", "Go back to the synthetic example", self._use_example)
-            data = [c.row(self.intake.upload, example)]
-            folds.insert(0, c.fold("Paste or download data", self.intake.more))
+        tip = "Undo the change or reset"
+        self._back = self.button("Back to the last results", tip, self._go_back)
+        tip = "Redraw the calibrated sample"
+        self._again = self.button("Sample at this tolerance", tip, self._resample)
         with self.quietly():
-            setup = self._setup_controls()
-        appraisal = [self.quantity, self.tolerance.slider, self.tolerance.automatic, self._again]
-        sections = [widget for widget in setup if isinstance(widget, w.Accordion)]
-        first = [widget for widget in setup if widget not in sections]
-        side = [*data, self.player, self._back, *first, *appraisal, *sections, *folds]
-        summary = w.VBox([self._verdict, self._basis]).add_class("psolab-summary")
-        self.arrange([*side, Sharing(self)], [summary, self.pages, self._cautions], fitted=True)
+            question = [*self._setup_controls(), self.quantity, self._picking.box]
+            data += self._data_controls()
+            run = [self.player, self._back, self._settings.pace, self.tolerance.slider]
+            run += [self.tolerance.automatic, self._again, *self._run_controls()]
+        run.append(c.fold("Search", self._settings.widgets))
+        steps = {"Data": data, "Question": question, "Run": run, "Share": [Sharing(self)]}
+        words = w.VBox([self._verdict, self._basis], _dom_classes=["psolab-summary"])
+        return in_steps(steps), [words, self.pages, self._cautions]
 
-    def _answer(self) -> tuple[str, str, Sequence[str]]:
-        """The sentence, what it rests on, and the cautions."""
-        run, problem = self.run, self.problem
-        if run is None or not run.nfev:
-            size = f"{problem.title}: {problem.data.size} data, {problem.space.dimension} unknowns."
-            remarks = len(problem.remarks)
-            pointer = f"See “{AS_READ}” for {remarks} remark{'s' * (remarks > 1)} on them."
-            return size, pointer if remarks else "", cautions_among(problem.remarks)
-        if self.player.state == "playing":
-            best = f"The best misfit so far is {problem.misfit_text(run.fun)}."
-            return best, "The swarm explores first; the ranges come when the run ends.", ()
-        return answer(run, self.findings())
+    def _open_on(self, subject: object) -> None:
+        if isinstance(subject, Run):
+            self.show_run(subject)
+        elif isinstance(subject, str | os.PathLike) and self.intake:
+            self.use(self._build_problem())
+            self.intake.offer(as_source(subject))
+        elif subject is None:
+            self.use(self._build_problem())
+        else:
+            self._adopt(self._checked(check_problem(subject)))
+
+    def _draw_picked(self) -> None:
+        self._shown = None
+        self.pages.draw()
 
     def _offer_quantities(self) -> None:
         quantities = dict(
@@ -319,6 +331,7 @@ class InversionPanel(Host):
         self._settings.show_seed(run.seed)
         self._set_aside()
         self.run, self._kept = run, 0
+        self._picking.clear()
         if self.pages.current == AS_READ:
             self.pages.turn_to(RESULTS)
         return run
@@ -333,13 +346,6 @@ class InversionPanel(Host):
                 self._kept = run.nfev
             if run.fun < math.inf and not checkpoint.saved_to:
                 self._error.say(f"The run could not be saved to {checkpoint.path}; press Save.")
-
-    def _pace(self) -> int:
-        """A swarm of quick models would be over in a blink, so it is spread over some frames."""
-        run, seconds = self.run, self._settings.pace.value
-        if run is None or run.stage != "search" or not seconds:
-            return 10**6
-        return math.ceil(run.iterations / (seconds * _FRAMES_A_SECOND))
 
     def _clear(self) -> None:
         self._set_aside()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from itertools import chain, islice
+from itertools import islice
 
 import ipywidgets as w
 
@@ -17,7 +17,7 @@ from psolab.present.layers import is_free
 from psolab.present.tables import html_table
 
 RESULTS, DATA, MODEL, STATISTICS, AS_READ = "Results", "Fit", "Model", "Statistics", "Data as read"
-_THREE_COLUMNS = "minmax(0, 1fr) minmax(0, 1.45fr) minmax(0, 1fr)"
+_WIDE = 1.4  # times its height, from which a map goes across the page
 
 
 class Results:
@@ -26,24 +26,27 @@ class Results:
     def __init__(self, panel: Host, two_data_charts: bool) -> None:
         self._panel = panel
         self._data_plots = [Plot("data-view") for _ in range(1 + two_data_charts)]
-        self.data_plot = self._data_plots[0]
-        self.model_plot = Plot("model-view", height="tall" * two_data_charts)
+        self.data_plot, self.residual_plot = self._data_plots[0], Plot("residuals", ticks=(7, 3))
+        self.model_plot = Plot("model-view").add_class("psolab-model")
         self.convergence_plot, self.histogram_plot = Plot("convergence"), Plot("histogram")
+        self._data_column = w.VBox(_dom_classes=["psolab-fill", "psolab-data"])
+        self._counts_column = w.VBox(_dom_classes=["psolab-fill", "psolab-counts"])
+        columns = [self._data_column, self.model_plot, self._counts_column]
+        self._spread = w.Box(columns, _dom_classes=["psolab-fill", "psolab-results"])
+        # What stands beside the data; a problem with several maps puts others here.
+        self.data_charts: Callable[[Findings], Iterable[Chart]] = self._own_data_charts
+        self.detail_chart: Callable[[Findings], Chart] = self._usual_detail
         self.data_gallery, self.model_gallery, self._appraisal = Gallery(), Gallery(), Gallery()
         self._percentiles = w.HTML().add_class("psolab-scroll")
         self._remarks = c.Words("caution")
         self._data_table = w.HTML().add_class("psolab-scroll")
-        plots = [self.data_plot, self.model_plot, self.convergence_plot, self.histogram_plot]
-        if two_data_charts:
-            plots = [w.VBox(self._data_plots), self.model_plot, w.VBox(plots[2:])]
 
         pages = panel.pages
-        pages.add(
-            RESULTS, c.grid(plots, _THREE_COLUMNS if two_data_charts else 2), self._draw_results
-        )
-        pages.add(STATISTICS, w.VBox([self._appraisal, self._percentiles]), self._draw_statistics)
+        pages.add(RESULTS, self._spread, self._draw_results)
+        statistics = c.filling(self._appraisal, self._percentiles).add_class("psolab-statistics")
+        pages.add(STATISTICS, statistics, self._draw_statistics)
         form = [panel.intake.form] if panel.intake else []
-        pages.add(AS_READ, w.VBox([self._remarks, *form, self._data_table]), self._draw_as_read)
+        pages.add(AS_READ, c.filling(self._remarks, *form, self._data_table), self._draw_as_read)
 
     def offer_galleries(self) -> None:
         """A problem with more than one chart of a kind gets a page for them."""
@@ -60,14 +63,31 @@ class Results:
     def _draw_results(self) -> None:
         panel = self._panel
         problem, findings = panel.problem, panel.findings()
-        layering = problem.layering_charts(findings)
-        beside = chain(problem.data_charts(findings), layering)
-        for plot, chart in zip(self._data_plots, beside, strict=False):
-            plot.show(chart)
-        self.model_plot.show(next(iter(problem.model_charts(findings))))
-        self.histogram_plot.show(views.histogram_chart(problem, findings, panel.quantity.value))
-        # Once the number of layers is being sampled, it matters more than the swarm's convergence.
-        self.convergence_plot.show(layering[1] if layering[1:] else self._convergence())
+        model, residuals = (
+            next(iter(problem.model_charts(findings))),
+            problem.residual_chart(findings),
+        )
+        self.model_plot.show(model)
+        data = list(zip(self._data_plots, self.data_charts(findings), strict=False))
+        _show_in(self._data_column, [*data, (self.residual_plot, residuals)])
+        histogram = detail = None
+        if findings.ensemble is not None:
+            histogram = views.histogram_chart(problem, findings, panel.quantity.value)
+        if findings.best is not None:
+            detail = self.detail_chart(findings)
+        counts = [(self.histogram_plot, histogram), (self.convergence_plot, detail)]
+        _show_in(self._counts_column, counts)
+        c.set_class(self._spread, "wide", _is_wide(model))
+        c.set_class(self._spread, "counted", detail is not None)
+        c.set_class(self.residual_plot, "strip", not (residuals and residuals.equal))
+
+    def _own_data_charts(self, findings: Findings) -> Iterable[Chart]:
+        return self._panel.problem.data_charts(findings)
+
+    def _usual_detail(self, findings: Findings) -> Chart:
+        """Once the number of layers is being sampled, it matters more than the convergence."""
+        layering = self._panel.problem.layering_charts(findings)
+        return layering[1] if layering[1:] else self._convergence()
 
     def _convergence(self) -> Chart:
         panel = self._panel
@@ -101,3 +121,16 @@ class Results:
 
 def _fill(gallery: Gallery, charts: Callable[[], Iterable[Chart]]) -> None:
     gallery.show(charts())
+
+
+def _is_wide(chart: Chart) -> bool:
+    (left, right), (bottom, top) = chart.limits()
+    return chart.wide or (chart.equal and right - left > _WIDE * (top - bottom))
+
+
+def _show_in(column: w.Box, plots: list[tuple[Plot, Chart | None]]) -> None:
+    """A plot without a chart takes no room."""
+    for plot, chart in plots:
+        if chart:
+            plot.show(chart)
+    column.children = [plot for plot, chart in plots if chart]

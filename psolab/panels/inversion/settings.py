@@ -1,18 +1,22 @@
 """The controls for the search and for where its ranges come from."""
 
+import math
 from collections.abc import Mapping
 from functools import partial
 from numbers import Integral
 from typing import Any
 
 from psolab.inverse.problem import Problem
+from psolab.inverse.run import Run
 from psolab.inverse.settings import Settings
 from psolab.inverse.stage import range_choices
 from psolab.panels.kit import controls as c
 from psolab.panels.kit.frame import Panel
+from psolab.panels.kit.player import UNPACED
 from psolab.swarm.members import MEMBERS, member_name
 
-_SECONDS = {"slow": 10.0, "normal": 2.5, "fastest": 0.0}  # over which a quick swarm is spread
+_SECONDS = {"full": 0.0, "slow motion": 4.0, "very slow": 15.0}  # over which a swarm is spread
+_FRAMES_A_SECOND = 16
 _REMEDIES = {"repel": "repel", "raise Δt": "raise_dt", "stop": "stop", "go on": "continue"}
 
 
@@ -45,8 +49,13 @@ class SettingsForm:
         }
         for name, control in self._controls.items():
             panel.watch([control], partial(self._choose, name))
-        self.pace = c.choice("Speed", "How fast the swarm is shown", _SECONDS, _SECONDS["normal"])
-        self.widgets = [*self._controls.values(), self.pace]
+        self.pace = c.choice("Speed", "Slow the swarm down, for a class to watch", _SECONDS)
+        self.widgets = list(self._controls.values())
+
+    def steps_a_frame(self, run: Run | None) -> int:
+        if run is None or run.stage != "search" or not self.pace.value:
+            return UNPACED
+        return math.ceil(run.iterations / (self.pace.value * _FRAMES_A_SECOND))
 
     def values(self) -> dict[str, Any]:
         return {"seed": 0, **self._chosen}

@@ -154,19 +154,47 @@ def grid(children: Sequence[w.Widget], columns: int | str = 2) -> w.GridBox:
     return w.GridBox(children, layout={"grid_template_columns": widths}).add_class("psolab-grid")
 
 
+def filling(*children: w.Widget) -> w.VBox:
+    """A column that takes the height left in a fitted panel, and shares it among its plots."""
+    return w.VBox(children, _dom_classes=["psolab-fill"])
+
+
 def fold(title: str, children: Sequence[w.Widget]) -> w.Accordion:
     """A section that is closed until it is asked for."""
-    return w.Accordion([w.VBox(children)], titles=(title,))
+    contents = _Folded(children)
+    section = w.Accordion([contents], titles=(title,))
+    section.observe(lambda _: contents.unfold(), "selected_index")
+    return section
+
+
+class _Folded(w.VBox):
+    """The browser takes it for empty until it is first unfolded."""
+
+    _unfolded = False
+
+    def unfold(self) -> None:
+        if not self._unfolded:
+            self._unfolded = True
+            self.send_state("children")
+
+    def get_state(self, key: Any = None, drop_defaults: bool = False) -> dict[str, Any]:
+        keys = [key] if isinstance(key, str) else self.keys if key is None else key
+        sent = [name for name in keys if self._unfolded or name != "children"]
+        return dict(super().get_state(sent, drop_defaults))
 
 
 def set_visible(widget: w.Widget, visible: bool) -> None:
     widget.layout.display = None if visible else "none"
 
 
+def set_class(widget: w.DOMWidget, name: str, wanted: bool) -> None:
+    (widget.add_class if wanted else widget.remove_class)(name)
+
+
 class Words(w.HTML):
     """Plain text, a paragraph for each sentence given, and out of the way while it is empty.
 
-    `style` is "note", "hint", "verdict", "heading", "caution" or "error".
+    `style` is "note", "hint", "verdict", "heading", "step", "caution" or "error".
     """
 
     def __init__(self, style: str = "note", *sentences: str) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from html import escape
 from pathlib import Path
 from typing import Any, Self
@@ -11,6 +12,7 @@ import ipywidgets as w
 from psolab.panels.kit.controls import Words, button
 from psolab.panels.kit.events import Latest
 from psolab.panels.kit.lifeline import Lifeline
+from psolab.panels.kit.probe import Probe
 
 
 class Panel(w.VBox):
@@ -41,7 +43,11 @@ class Panel(w.VBox):
             w.VBox([self._error, *main]).add_class("psolab-main"),
         ]
         row = w.HBox(body).add_class("psolab-body")
-        self.children = [style_sheet(), Lifeline(), self._hint, row]
+        self.children = [style_sheet(), Lifeline(), self._probe, self._hint, row]
+
+    @cached_property
+    def _probe(self) -> Probe:
+        return Probe()
 
     def guard(self, handler: Callable[..., Any]) -> Callable[..., None]:
         """Jupyter swallows what a callback raises, so every handler goes through this."""

@@ -8,11 +8,13 @@ from psolab.panels.kit.marks import css_colour
 
 _GLYPHS = {"circle": "●○", "square": "■□", "diamond": "◆◇", "cross": "✚✚"}
 _GLYPHS |= {"triangle-up": "▲△", "triangle-down": "▼▽"}
+_ENLARGE = '<button class="psolab-enlarge" title="Enlarge" aria-label="Enlarge"></button>'
 
 
 def legend_html(chart: Chart) -> str:
     entries = dict.fromkeys(entry for layer in chart.layers for entry in _entries(layer))
-    return f"<b>{escape(chart.title)}</b> " + "".join(f"<span>{entry}</span>" for entry in entries)
+    spans = "".join(f"<span>{entry}</span>" for entry in entries)
+    return f"{_ENLARGE}<b>{escape(chart.title)}</b> {spans}"
 
 
 def _entries(layer: Layer) -> list[str]:

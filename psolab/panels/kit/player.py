@@ -14,9 +14,10 @@ from psolab.panels.kit.events import running_loop
 from psolab.panels.kit.frame import Panel
 from psolab.panels.kit.pacer import Pacer
 
-_FRAME_SECONDS = 1 / 16
+_FRAME_SECONDS, _LONGEST_FRAME_SECONDS = 1 / 16, 2.0
 _BREATH_SECONDS = 0.008  # without a real pause between frames, clicks and drags starve
-_UNPACED = 10**6  # steps a frame, so that time alone limits them
+_WORK_PER_DRAWING = 8  # at full speed, so many times as long is worked as was drawn
+UNPACED = 10**6  # steps a frame: full speed, at which the steps never wait for the browser
 _END = object()
 
 
@@ -35,7 +36,7 @@ class Player(w.VBox):
         begin: Callable[[], Iterator[Any]],
         draw: Callable[[], object],
         reset: Callable[[], object],
-        pace: Callable[[], int] = lambda: _UNPACED,
+        pace: Callable[[], int] = lambda: UNPACED,
         verb: str = "Run",
     ) -> None:
         self._panel, self._verb = panel, verb
@@ -107,7 +108,7 @@ class Player(w.VBox):
 
         interrupted = self._steps if self.state in ("playing", "paused") and not self._job else None
         self._steps = mine = steps()
-        self._launch(lambda: _UNPACED, end_job=end)
+        self._launch(lambda: UNPACED, end_job=end)
 
     def report(self, share: float, text: str) -> None:
         self._progress = share, text
@@ -152,18 +153,16 @@ class Player(w.VBox):
             me, drawing = asyncio.current_task(), 0.0
             try:
                 while self._task is me:
-                    start = time.monotonic()
-                    budget = max(_FRAME_SECONDS - drawing - _BREATH_SECONDS, drawing)
-                    ended = await asyncio.to_thread(self._advance, steps, pace(), budget)
+                    start, most = time.monotonic(), pace()
+                    ended = await self._work_until_frame(steps, most, drawing)
                     if self._steps is not steps:
                         return
                     drawn = time.monotonic()
                     conclude(ended) if self._task is me else draw()
                     drawing = time.monotonic() - drawn
                     self._pacer.mark_frame()
-                    await self._pacer.catch_up()
-                    rest = start + _FRAME_SECONDS - time.monotonic()
-                    await asyncio.sleep(max(rest, _BREATH_SECONDS))
+                    if most < UNPACED:
+                        await self._wait_for_browser(start + _FRAME_SECONDS - time.monotonic())
             except Exception as error:
                 if self._steps is steps:
                     self._fail(error)
@@ -172,18 +171,34 @@ class Player(w.VBox):
             self._task = loop.create_task(play())
             return
         try:
-            conclude(self._advance(steps, 1 if once else 10**12, float("inf")))
+            conclude(self._advance(steps, 1 if once else 10**12, lambda: False))
         except Exception as error:
             self._fail(error)
 
-    def _advance(self, steps: Iterator[Any], most: int, seconds: float) -> bool:
-        """Take steps while another still fits in the time, and say whether they have ended."""
-        start = time.monotonic()
-        for taken in range(1, most + 1):
+    async def _work_until_frame(self, steps: Iterator[Any], most: int, drawing: float) -> bool:
+        """Take steps until the next frame is due, and say whether they have ended."""
+        if most < UNPACED:
+            end = time.monotonic() + max(_FRAME_SECONDS - drawing - _BREATH_SECONDS, drawing)
+            return await asyncio.to_thread(
+                self._advance, steps, most, lambda: time.monotonic() > end
+            )
+        rest = max(_FRAME_SECONDS - drawing, _WORK_PER_DRAWING * drawing)
+        due = asyncio.create_task(self._wait_for_browser(min(rest, _LONGEST_FRAME_SECONDS)))
+        try:
+            return await asyncio.to_thread(self._advance, steps, most, due.done)
+        finally:
+            due.cancel()
+
+    async def _wait_for_browser(self, seconds: float) -> None:
+        await asyncio.sleep(max(seconds, _BREATH_SECONDS))
+        await self._pacer.catch_up()
+
+    def _advance(self, steps: Iterator[Any], most: int, is_due: Callable[[], bool]) -> bool:
+        for _ in range(most):
             with self.lock:
                 if next(steps, _END) is _END:
                     return True
-            if (time.monotonic() - start) * (1 + 1 / taken) > seconds or self.state != "playing":
+            if is_due() or self.state != "playing":
                 break
         return False
 

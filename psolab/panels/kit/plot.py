@@ -152,6 +152,9 @@ class Gallery(w.VBox):
         self.plots: list[Plot] = []
         self._height, self._grid = height, grid([], columns)
         super().__init__([self._grid])
+        if not height:
+            for box in (self, self._grid):
+                box.add_class("psolab-fill")
 
     def set_columns(self, count: int) -> None:
         self._grid.layout.grid_template_columns = f"repeat({count}, minmax(0, 1fr))"

@@ -28,8 +28,8 @@ class HandFit(w.VBox):
         self._problem: SoundingProblem
         self._findings = Findings()
         self.resistivities, self.depths = np.empty(0), np.empty(0)
-        self.data_plot = Plot("hand-curve", height="medium")
-        self._model_plot = Plot("hand-model", height="medium")
+        self.data_plot = Plot("hand-curve")
+        self._model_plot = Plot("hand-model")
         move, drag = panel.guard(self.move_resistivity), panel.guard(self.move_boundary)
         self._sideways = Handles(self._model_plot, move, only="x")
         self._upright = Handles(self._model_plot, drag, only="y", marker="square", size=14)
@@ -47,7 +47,8 @@ class HandFit(w.VBox):
         )
         top = w.HBox([self._misfit, hint, self._copy])
         top.layout.justify_content, top.layout.align_items = "space-between", "center"
-        super().__init__([top, c.grid([self.data_plot, self._model_plot]), c.grid(self._typed)])
+        plots = c.grid([self.data_plot, self._model_plot]).add_class("psolab-fill")
+        super().__init__([top, plots, c.grid(self._typed)], _dom_classes=["psolab-fill"])
 
     @property
     def misfit(self) -> float:

@@ -74,7 +74,6 @@ class VesPanel(InversionPanel):
         "Click a reading to leave it out."
     )
     _kind = _builder = "ves"
-    _two_data_charts = True
     problem: SoundingProblem
 
     @property
@@ -145,18 +144,12 @@ class VesPanel(InversionPanel):
             "Use all readings", "Put every one back", lambda: self._change(left_out=frozenset())
         )
         self._several = _with_button(self._sounding, run_all)
-        readings = c.fold("Readings", [self._own_errors, self._noise, self._left_out, restore])
-        layers = _with_button(self._layers, suggest)
-        return [
-            self._example,
-            self._array.widget,
-            self._several,
-            self._question,
-            layers,
-            *limits,
-            self._shifts,
-            readings,
-        ]
+        readings = [self._own_errors, self._noise, self._left_out, restore]
+        self._readings = c.fold("Readings", readings)
+        return [self._question, _with_button(self._layers, suggest), *limits]
+
+    def _data_controls(self) -> list[w.Widget]:
+        return [self._example, self._array.widget, self._several, self._shifts, self._readings]
 
     def _add_pages(self) -> None:
         self._bounds = BoundsTable(self, self._bound)
@@ -321,6 +314,5 @@ class VesPanel(InversionPanel):
 
 
 def _with_button(control: w.Widget, button: w.Widget) -> w.HBox:
-    control.layout.flex, button.layout.flex = "1 1 0", "0 0 78px"
-    control.style.description_width = "70px"
-    return w.HBox([control, button])
+    control.layout.flex, button.layout.flex = "1 1 0", "0 0 70px"
+    return w.HBox([control, button]).add_class("psolab-with-button")
