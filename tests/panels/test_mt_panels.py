@@ -43,7 +43,7 @@ def test_a_files_curve_can_be_chosen_and_survives_saving():
 def test_the_trade_off_curve_sets_lambda_and_trials_belong_to_their_problem():
     panel = MtPanel(**QUICK)
     panel._ground.value = "smooth"
-    panel._repeat_trials()
+    panel._repeat_trials(11)
     assert panel.view_options["trials"].shape == (11, 20)
     panel._pick_smoothing(2)
     assert panel.problem.smoothing == panel.problem.trade_off.weights[2]

@@ -87,7 +87,8 @@ def test_the_reservoir_panel_follows_its_layer_and_refuses_another_problem(panel
     problem = reservoir.example(components=5, scenarios=20)
     history = ReservoirPanel(problem)
     history._layer.value = 2
-    truth = history._result_charts()[0]
+    history.pages.turn_to("One layer")
+    truth = history.pages._pages["One layer"][0].plots[0].chart
     assert np.array_equal(truth.layers[0].values, problem.full.truth.reshape(10, 20, 20)[1])
     with pytest.raises(ValueError, match="InversionPanel"):
         ReservoirPanel(panel.problem)
