@@ -47,7 +47,7 @@ def main():
         status = panel.locator(".psolab-status")
         time.sleep(6)  # the next visitor's kernel starts meanwhile
         panel.get_by_text("Search", exact=True).click()
-        panel.get_by_label("Speed").select_option(label="slow")
+        panel.get_by_label("Speed").select_option(label="very slow")
         rates, stops = [], []
         for _ in range(5):
             press(panel, "Run")
@@ -55,10 +55,10 @@ def main():
             time.sleep(1)
             rates.append(panel.locator(".convergence").evaluate(COUNT_REDRAWS))
             stops.append(panel.evaluate(TIME_STOP))
-        print(f"updates a second during a run: {statistics.median(rates):.1f} (target 12)")
+        print(f"updates a second in slow motion: {statistics.median(rates):.1f} (target 12)")
         print(f"Stop: {statistics.median(stops):.0f} ms (target 200)")
 
-        panel.get_by_label("Speed").select_option(label="fastest")
+        panel.get_by_label("Speed").select_option(label="full")
         panel.get_by_label("Ranges from").select_option(label="the swarm alone")
         set_number(panel, "Iterations", 30)
         kernel, sizes = min(server.kernels(), key=lambda process: process.create_time()), []

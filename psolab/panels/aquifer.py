@@ -1,6 +1,7 @@
 """The aquifer: scenarios, their basis, and a search of 10,000 cells in a few dozen terms."""
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from typing import Any
 
 import ipywidgets as w
@@ -14,9 +15,11 @@ from psolab.inverse.problem import Problem
 from psolab.inverse.run import Run
 from psolab.models import groundwater
 from psolab.models.groundwater.aquifer import Aquifer
+from psolab.models.scenarios import channel_image
 from psolab.panels.kit import controls as c
 from psolab.panels.kit.plot import Gallery, Plot
 from psolab.panels.kit.transfer import Upload
+from psolab.panels.preview import preview
 from psolab.panels.reduced import ReducedPanel
 from psolab.present import groundwater as views
 from psolab.present.scenarios import explained_chart
@@ -52,6 +55,10 @@ class AquiferPanel(ReducedPanel):
     )
     _builder = "groundwater"
     problem: Aquifer
+
+    @classmethod
+    def _opening_in(cls, box: w.Box) -> AbstractContextManager[None]:
+        return preview(box, channel_image())
 
     def _setup_controls(self) -> list[w.Widget]:
         self._add_page(_SCENARIOS, self._scenario_charts, 2)

@@ -1,13 +1,16 @@
 """The reservoir: a history match of production curves and crosswell images."""
 
+from contextlib import AbstractContextManager
+
 import ipywidgets as w
 
 from psolab.inverse.problem import Problem
 from psolab.models import reservoir
 from psolab.models.reservoir.forward import SECTIONS, SHAPE
-from psolab.models.reservoir.matching import Reservoir
+from psolab.models.reservoir.matching import Reservoir, channels
 from psolab.panels.kit import controls as c
 from psolab.panels.kit.plot import Gallery
+from psolab.panels.preview import preview
 from psolab.panels.reduced import ReducedPanel
 from psolab.present import reservoir as views
 
@@ -38,6 +41,10 @@ class ReservoirPanel(ReducedPanel):
     )
     _builder = "reservoir"
     problem: Reservoir
+
+    @classmethod
+    def _opening_in(cls, box: w.Box) -> AbstractContextManager[None]:
+        return preview(box, channels(0)[0])
 
     def _setup_controls(self) -> list[w.Widget]:
         self._add_page("One layer", lambda: views.slices(self.problem, self.findings()), 3)

@@ -34,6 +34,17 @@ def test_a_sheet_is_mapped_cleaned_run_and_fitted_by_hand(open_panel, tmp_path):
     press(panel, "Run")
     expect(verdict).to_contain_text("median 12 m")
 
+    readings.last.hover()  # the one that was left out
+    expect(panel.get_by_role("tooltip")).to_contain_text(f"{rhoa[3]:.1f}")
+    drag(panel.locator(".histogram .plotarea_background"), 60, 0)
+    expect(panel.get_by_label("Light up")).not_to_have_value("")
+    frame = panel.locator(".data-view .plotarea_background")
+    small = frame.bounding_box()["width"]
+    panel.get_by_role("button", name="Enlarge").first.click()
+    wait_for(lambda: frame.bounding_box()["width"] > 3 * small)
+    panel.page.keyboard.press("Escape")
+    wait_for(lambda: frame.bounding_box()["width"] == small)
+
     press(panel, "Fit by hand")
     misfit, curve = panel.get_by_text("Misfit by hand"), panel.locator(".hand-curve")
     handles = panel.locator(".hand-model .object_grp path:visible")

@@ -86,7 +86,7 @@ class ReservoirSetup(Setup[Prior, Reservoir]):
             raise ValueError(f"Give logs of shape {(len(WELLS), SHAPE[0])}: wells, then layers.")
         if np.ndim(scenarios) == 0:
             count, seed = whole_number(scenarios, "scenarios", 2), whole_number(seed, "seed", 0)
-            training = _channels(0) if image is None else _shares(image, "training image")
+            training = channels(0) if image is None else _shares(image, "training image")
             key = training, facies, count, seed
             return prior_from(
                 partial(_simulate, *key), ["reservoir", *key], self.components, STEEP_BANKS
@@ -189,7 +189,7 @@ def example(
     """
     if not 0 < noise <= 0.2:
         raise ValueError(f"The noise is a fraction above 0 and up to 0.2; got {noise}.")
-    truth = _channels(whole_number(seed, "seed", 0) + 1)[tuple(map(slice, SHAPE))]
+    truth = channels(whole_number(seed, "seed", 0) + 1)[tuple(map(slice, SHAPE))]
     clean = Forward()(truth)
     data = clean * (1 + noise * np.random.default_rng(seed).standard_normal(clean.size))
     errors = noise * clean
@@ -219,7 +219,7 @@ def _unseen_level() -> Array:
     return _UNSEEN_LEVEL * np.minimum(cells_off / _UNSEEN_CELLS, 1)
 
 
-def _channels(seed: int) -> Array:
+def channels(seed: int) -> Array:
     return channel_image(_IMAGE_SHAPE, width=_CHANNEL_WIDTH, sand=_SAND, seed=seed)
 
 

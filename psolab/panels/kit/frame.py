@@ -1,7 +1,7 @@
 """What every panel has: a hint, controls on one side, and errors that appear in words."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cached_property
 from html import escape
 from pathlib import Path
@@ -26,6 +26,11 @@ class Panel(w.VBox):
         self._quiet = 0
         self._handlers: dict[w.Widget, list[Callable[[], object]]] = {}
         self.after_handler: Callable[[], object] = lambda: None  # how the dashboard follows
+
+    @classmethod
+    def _opening_in(cls, box: w.Box) -> AbstractContextManager[None]:
+        """A panel that is slow to make shows something else in its place meanwhile."""
+        return nullcontext()
 
     def with_hint(self, text: str) -> Self:
         """This panel, with other words on what to try, or with none."""

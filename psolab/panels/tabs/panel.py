@@ -4,6 +4,7 @@ import ipywidgets as w
 
 from psolab import panels
 from psolab.panels.kit.controls import Words
+from psolab.panels.kit.deferred import deferred
 from psolab.panels.kit.frame import Panel, style_sheet
 from psolab.panels.kit.lifeline import Lifeline
 from psolab.panels.tabs.header import Header
@@ -52,5 +53,7 @@ class DashboardPanel(Panel):
         index = self._tabs.selected_index
         title = list(self._classes)[index]
         if title not in self.panels:
-            self.panels[title] = getattr(panels, self._classes[title])()
-            self._tabs.children[index].children = [self.panels[title]]
+            kind, sheet = getattr(panels, self._classes[title]), self._tabs.children[index]
+            with kind._opening_in(sheet), deferred():
+                self.panels[title] = kind()
+            sheet.children = [self.panels[title]]
