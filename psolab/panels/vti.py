@@ -157,8 +157,8 @@ class RacePage(w.VBox):
         self._table = w.HTML().add_class("psolab-scroll")
         settings = w.VBox([self._operators, self._seed])
         top = c.grid([w.VBox([self.player, self._exact]), settings])
-        plots = c.grid(self._plots).add_class("psolab-fill")
-        super().__init__([top, plots, self._table], _dom_classes=["psolab-fill"])
+        self._figures = c.grid(self._plots).add_class("psolab-fill")
+        super().__init__([top, self._figures, self._table], _dom_classes=["psolab-fill"])
 
     def offer(self, can_be_exact: bool) -> None:
         """Follow a change of problem, which ends any race."""
@@ -172,28 +172,25 @@ class RacePage(w.VBox):
             self._operators.value = roulette
 
     def draw(self) -> None:
-        race = self.race or self._new_race()
-        self._plots[0].show(race.misfit_chart())
-        self._plots[1].show(race.error_chart())
-        if self.race is None:
+        race = self.race
+        c.set_visible(self._figures, race is not None)
+        if race is None:
             self._table.value = (
                 "<p>Press Start to race three genetic algorithms (GA) against a swarm. One breeds "
                 "whole models, one solves a layer at a time from the top, and the hybrid finishes "
                 "each layer with Nelder-Mead.</p>"
             )
             return
+        self._plots[0].show(race.misfit_chart())
+        self._plots[1].show(race.error_chart())
         self._table.value = html_table(race.table(), digits=5)
         done = race.progress == 1
         self.player.report(race.progress, "The race is over" if done else _WHY_LATE)
 
-    def _new_race(self) -> Race:
-        return Race(self._problem(self._exact.value), self._seed.value, self._operators.value)
-
     def _begin(self) -> Iterator[None]:
-        self.race = self._new_race()
+        self.race = Race(self._problem(self._exact.value), self._seed.value, self._operators.value)
         return iter(self.race)
 
     def _clear(self) -> None:
         self.race = None
-        if self._plots[0].chart is not None:
-            self.draw()
+        self.draw()

@@ -17,6 +17,7 @@ from psolab.present.layers import is_free
 from psolab.present.tables import html_table
 
 RESULTS, DATA, MODEL, STATISTICS, AS_READ = "Results", "Fit", "Model", "Statistics", "Data as read"
+_MOST_IN_A_ROW = 4
 _WIDE = 1.4  # times its height, from which a map goes across the page
 
 
@@ -95,7 +96,10 @@ class Results:
 
     def _draw_statistics(self) -> None:
         problem, findings = self._panel.problem, self._panel.findings()
-        self._appraisal.show(self._appraisal_charts(findings))
+        charts = list(self._appraisal_charts(findings))
+        self._appraisal.set_columns(len(charts) if 0 < len(charts) <= _MOST_IN_A_ROW else 3)
+        self._appraisal.show(charts)
+        c.set_visible(self._appraisal, bool(charts))
         if findings.ensemble is None:
             self._percentiles.value = "<p>Press Run: these statistics need models that fit.</p>"
         elif self._panel.player.state != "playing":
