@@ -16,6 +16,7 @@ from psolab.panels.arena.script import script
 from psolab.panels.arena.steering import DT_RANGE, Steering, home
 from psolab.panels.arena.terrain import built_in, terrain
 from psolab.panels.kit import controls as c
+from psolab.panels.kit.courier import carried
 from psolab.panels.kit.events import Latest
 from psolab.panels.kit.frame import Panel, style_sheet
 from psolab.panels.kit.player import Player
@@ -155,7 +156,7 @@ class ArenaPanel(Panel):
         self.watch(self._layers, self._draw)
 
     def _lay_out(self) -> None:
-        self._verdict, self._standing = c.Words("verdict"), c.Words("note")
+        self._verdict, self._standing = carried(c.Words("verdict")), carried(c.Words("note"))
         self._arena = Plot("arena", height="arena-large")
         self._convergence = Plot("convergence", height="arena-small", ticks=(6, 5))
         self._dispersion = Plot("dispersion", height="arena-small", ticks=(6, 5))

@@ -10,6 +10,7 @@ from psolab.charts import Points, Text
 from psolab.panels.arena.contest import Places, Setting, theory_cloud
 from psolab.panels.arena.views import COLOURS
 from psolab.panels.kit import controls as c
+from psolab.panels.kit.courier import carried
 from psolab.panels.kit.frame import Panel
 from psolab.panels.kit.plot import Plot
 from psolab.panels.kit.pointer import Clicks, Handles
@@ -83,9 +84,9 @@ class Steering:
         self._letter = c.choice("Steer swarm", "Which swarm the controls below set", list(COLOURS))
         self._member = c.choice("Member", "Which discretisation of the spring", MEMBERS)
         tip = "The share of its velocity that a particle keeps"
-        self._omega = c.number("Inertia ω", tip, 0.0, -100.0, 100.0, 0.05)
+        self._omega = carried(c.number("Inertia ω", tip, 0.0, -100.0, 100.0, 0.05))
         tip = "The mean pull of the attractors, (a_g + a_l) / 2"
-        self._phi = c.number("Acceleration φ̄", tip, 0.0, 0.0, 1e4, 0.1)
+        self._phi = carried(c.number("Acceleration φ̄", tip, 0.0, 0.0, 1e4, 0.1))
         self._dt = c.slider(
             "Time step Δt", "Above 1 explores; below 1 settles", 1.0, *DT_RANGE, 0.05
         )

@@ -8,14 +8,15 @@ import io
 from typing import Any, NamedTuple
 
 import bqplot as bq
-import ipywidgets as w
 import numpy as np
 from numpy.typing import ArrayLike
 
 from psolab.arrays import Array
 from psolab.charts import INK, Area, Axis, Layer, Line, Points, Raster, Text
+from psolab.panels.kit.courier import carried, shared
 
 _FAR = 30.0  # an explosion is drawn as leaving the frame, not with coordinates that SVG drops
+_TICK_COUNTS = 3, 4, 6, 9, 13
 
 
 class Scale(NamedTuple):
@@ -40,6 +41,16 @@ class Scale(NamedTuple):
             return float(self.low * (self.high / self.low) ** share)
         return float(self.low + share * (self.high - self.low))
 
+    def tick_choices(self) -> list[list[tuple[float, str]]]:
+        """Sets of (place in the frame, text), from few to many, for the browser to choose from."""
+        choices = []
+        for most in _TICK_COUNTS:
+            ticks = self.axis.ticks(self.low, self.high, most)
+            places = self.to_frame(list(ticks)).round(4).clip(0, 1).tolist()
+            if (choice := sorted(zip(places, ticks.values(), strict=True))) not in choices:
+                choices.append(choice)
+        return choices
+
 
 def css_colour(colour: str) -> str:
     return "var(--jp-ui-font-color0)" if colour == INK else colour
@@ -54,9 +65,14 @@ def mark_type(layer: Layer) -> type[bq.Mark]:
     return bq.Scatter if isinstance(layer, Points) and not _are_plain(layer) else bq.Lines
 
 
-def new_mark(kind: type[bq.Mark], scales: dict[str, bq.Scale]) -> bq.Mark:
-    extra = {"image": w.Image(format="png")} if kind is bq.Image else {}
-    return kind(scales=scales, **extra)
+def new_mark(kind: type[bq.Mark], **traits: Any) -> bq.Mark:
+    """Every mark of every plot is on the one scale, which takes no notice of their data."""
+    unit, fixed = shared(unit_scale), {"x": True, "y": True}
+    return carried(kind(scales={"x": unit, "y": unit}, preserve_domain=fixed, **traits))
+
+
+def unit_scale() -> bq.Scale:
+    return bq.LinearScale(min=0, max=1, allow_padding=False)
 
 
 def traits(layer: Layer, x_scale: Scale, y_scale: Scale) -> dict[str, Any]:

@@ -5,6 +5,9 @@ import time
 from typing import Any
 
 import anywidget
+import ipywidgets as w
+
+from psolab.panels.kit.courier import carried, shared
 
 _MOST_FRAMES_AHEAD = 1
 _PATIENCE_SECONDS = 2.0
@@ -18,7 +21,8 @@ class Pacer(anywidget.AnyWidget):
     };"""
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(layout=shared(w.Layout))
+        carried(self)
         self._sent = self._seen = 0
         self.on_msg(self._hear)
 

@@ -1,22 +1,25 @@
 """A live figure that shows one chart after another, sending only what changed."""
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import count
+from itertools import count, zip_longest
+from pathlib import Path
 from typing import Any
 from weakref import WeakValueDictionary
 
+import anywidget
 import bqplot as bq
 import ipywidgets as w
 import numpy as np
+import traitlets
 
 from psolab.charts import Chart, Layer, Points, Raster
 from psolab.panels.kit import marks
 from psolab.panels.kit.controls import grid, set_visible
+from psolab.panels.kit.courier import carried, shared
 from psolab.panels.kit.legend import legend_html
 from psolab.panels.kit.marks import Scale
 
-_MARGINS = {"top": 8, "bottom": 42, "left": 62, "right": 16}
-_AUTO_MARGINS = {"top": 8, "bottom": 2, "left": 2, "right": 16}
+_FIRST_MARGINS = {"top": 8, "bottom": 42, "left": 58, "right": 16}
 _MOST_STRETCH = 3.5  # a map longer than this is squeezed, or it would be a sliver
 _NUMBERS = count()
 
@@ -27,24 +30,19 @@ PLOTS: WeakValueDictionary[str, "Plot"] = WeakValueDictionary()
 class Plot(w.VBox):
     """`classes` are CSS classes for the figure. `height` is "", "short", "medium" or "tall".
 
-    Handlers given to a plot should be guarded: see `Panel.guard`.
+    Nothing is made for the browser until the first chart is shown. Handlers given to a plot should
+    be guarded: see `Panel.guard`.
     """
 
-    def __init__(self, *classes: str, height: str = "", ticks: tuple[int, int] = (7, 6)) -> None:
-        self._legend = w.HTML().add_class("psolab-legend")
+    def __init__(self, *classes: str, height: str = "") -> None:
         key = f"psolab-plot-{next(_NUMBERS)}"
-        super().__init__([self._legend], _dom_classes=["psolab-plot", key, *filter(None, [height])])
+        super().__init__(_dom_classes=["psolab-plot", key, *filter(None, [height])])
         PLOTS[key] = self
         self.chart: Chart | None = None
         self.scales: list[Scale] = []
-        self.frame = {key: bq.LinearScale(min=0, max=1, allow_padding=False) for key in "xy"}
         self.overlays: list[Any] = []  # each has a `mark`, and a `refresh` for a new range
-        self._classes, self._most_ticks = classes, ticks
-        self._axes = [
-            bq.Axis(scale=self.frame["x"], label_offset="36px"),
-            bq.Axis(scale=self.frame["y"], label_offset="48px", side="left"),
-        ]
-        self._figure: bq.Figure | None = None
+        self._classes = classes
+        self._parts: tuple[w.Widget, ...] = ()
         self._marks: list[bq.Mark] = []
         self._shown: dict[bq.Mark, Layer] = {}
         self._sent: dict[tuple[w.Widget, str], Any] = {}
@@ -54,90 +52,80 @@ class Plot(w.VBox):
     def show(self, chart: Chart) -> None:
         """A layer that is the same object as last time costs nothing."""
         ranges = zip((chart.x, chart.y), chart.limits(), strict=True)
-        scales = [Scale(axis, *limits) for axis, limits in ranges]
-        rescaled, self.scales, self.chart = scales != self.scales, scales, chart
+        before, self.scales = self.scales, [Scale(axis, *limits) for axis, limits in ranges]
+        self.chart, rescaled = chart, before != self.scales
+        self._draw_layers(chart.layers, rescaled)
+        around: dict[str, Any] = {"legend": legend_html(chart), "shape": self._shape(chart)}
+        for name, scale, earlier in zip_longest("xy", self.scales, before):
+            if scale != earlier:
+                around[name] = {
+                    "label": scale.axis.label,
+                    "ticks": scale.tick_choices(),
+                    "named": bool(scale.axis.names),
+                }
         if rescaled:
-            for axis, scale, most in zip(self._axes, scales, self._most_ticks, strict=True):
-                self._label_axis(axis, scale, most)
             for overlay in self.overlays:
                 overlay.refresh()
-        shown = dict(zip(self._marks_for(chart.layers), chart.layers, strict=True))
-        for mark in self._marks:
-            if mark not in shown:
-                self._update(mark, {"visible": False})
-            elif rescaled or shown[mark] is not self._shown.get(mark):
-                self._draw(mark, shown[mark])
-        self._shown = shown
-        self._legend.value = legend_html(chart)
-        self._frame_figure(chart)
+        drawn = [*self._marks, *(overlay.mark for overlay in self.overlays)]
+        if not self._parts:
+            figure = _new_figure(drawn, self._classes)
+            surround = _Surround(figure=figure, layout=shared(w.Layout), **around)
+            self.children = self._parts = carried(surround), carried(figure)
+        else:
+            self._update(self._parts[0], around)
+            self._update(self._parts[1], {"marks": drawn})
 
     def on_point_click(self, key: str, handler: Callable[[int], object]) -> None:
         """Call `handler(index)` for a click on one of the Points with this key."""
         self._point_handlers[key] = handler
 
-    def _marks_for(self, layers: Sequence[Layer]) -> list[bq.Mark]:
+    def _draw_layers(self, layers: Sequence[Layer], rescaled: bool) -> None:
         """Marks are reused in order and never removed, as remaking them would break a drag."""
-        chosen, start = [], 0
+        shown, start = {}, 0
         for layer in layers:
             kind = marks.mark_type(layer)
-            later = [i for i in range(start, len(self._marks)) if type(self._marks[i]) is kind]
-            if not later:
-                self._marks.insert(start, mark := marks.new_mark(kind, self.frame))
-                if kind is bq.Scatter:
-                    mark.on_element_click(self._clicked)
-            start = (later[0] if later else start) + 1
-            chosen.append(self._marks[start - 1])
-        return chosen
+            later = (i for i in range(start, len(self._marks)) if type(self._marks[i]) is kind)
+            if (index := next(later, None)) is None:
+                self._marks.insert(index := start, self._new_mark(kind, layer))
+            elif rescaled or layer is not self._shown.get(self._marks[index]):
+                self._redraw(self._marks[index], layer)
+            shown[self._marks[index]], start = layer, index + 1
+        for mark in self._shown.keys() - shown.keys():
+            self._update(mark, {"visible": False})
+        self._shown = shown
 
-    def _draw(self, mark: bq.Mark, layer: Layer) -> None:
+    def _new_mark(self, kind: type[bq.Mark], layer: Layer) -> bq.Mark:
+        traits = marks.traits(layer, *self.scales)
+        if isinstance(layer, Raster):
+            traits["image"] = _new_image(marks.png(layer, *self.scales))
+        mark = marks.new_mark(kind, **traits)
+        self._sent |= {(mark, name): _content(value) for name, value in traits.items()}
+        if kind is bq.Scatter:
+            mark.on_element_click(self._clicked)
+        return mark
+
+    def _redraw(self, mark: bq.Mark, layer: Layer) -> None:
+        traits = {**marks.traits(layer, *self.scales), "visible": True}
         png = marks.png(layer, *self.scales) if isinstance(layer, Raster) else None
         if png and png != mark.image.value:
             # bqplot redraws only when given another image widget, so two take turns.
-            spare = self._spares.get(mark) or w.Image(format="png")
+            spare = self._spares.get(mark) or _new_image(png)
             spare.value = png
-            self._spares[mark], mark.image = mark.image, spare
-        self._update(mark, {**marks.traits(layer, *self.scales), "visible": True})
+            self._spares[mark], traits["image"] = mark.image, spare
+        self._update(mark, traits)
 
     def _update(self, widget: w.Widget, traits: dict[str, Any]) -> None:
         with widget.hold_sync():
             for name, value in traits.items():
-                content = value.tobytes() if isinstance(value, np.ndarray) else value
-                if self._sent.get((widget, name), self) != content:
+                if self._sent.get((widget, name), self) != (content := _content(value)):
                     self._sent[widget, name] = content
                     setattr(widget, name, value)
 
-    def _label_axis(self, axis: bq.Axis, scale: Scale, most: int) -> None:
-        ticks = scale.axis.ticks(scale.low, scale.high, most)
-        places = scale.to_frame(list(ticks)).round(4).clip(0, 1) + 0.0
-        axis.label = scale.axis.label
-        # The browser looks a label up by its own spelling of the number.
-        labels = {f"{place:g}": text for place, text in zip(places, ticks.values(), strict=True)}
-        if labels != self._sent.get((axis, "labels")):
-            # It words the ticks as soon as it has their places, so the labels must be there first.
-            axis.tick_labels = {**self._sent.get((axis, "labels"), {}), **labels}
-            axis.tick_values, self._sent[axis, "labels"] = places, labels
-
-    def _frame_figure(self, chart: Chart) -> None:
-        # Only bqplot's automatic layout keeps the shape of the plot itself, and a figure
-        # cannot switch to it later.
-        if self._figure is None or self._figure.auto_layout != chart.equal:
-            if self._figure is not None:
-                self._figure.close()
-            self._figure = bq.Figure(
-                axes=self._axes,
-                auto_layout=chart.equal,
-                fig_margin=_AUTO_MARGINS if chart.equal else _MARGINS,
-                padding_y=0,
-                display_toolbar=False,
-                _dom_classes=self._classes,
-            )
-        if chart.equal:
-            x, y = self.scales
-            shape = np.clip((x.high - x.low) / (y.high - y.low), 1 / _MOST_STRETCH, _MOST_STRETCH)
-            with self._figure.hold_trait_notifications():
-                self._figure.min_aspect_ratio = self._figure.max_aspect_ratio = float(shape)
-        self._figure.marks = [*self._marks, *(overlay.mark for overlay in self.overlays)]
-        self.children = [self._legend, self._figure]
+    def _shape(self, chart: Chart) -> float:
+        """The width of the frame over its height, or 0 for any."""
+        x, y = self.scales
+        shape = np.clip((x.high - x.low) / (y.high - y.low), 1 / _MOST_STRETCH, _MOST_STRETCH)
+        return float(shape) if chart.equal else 0.0
 
     def _clicked(self, mark: bq.Mark, event: dict[str, Any]) -> None:
         layer = self._shown.get(mark)
@@ -171,3 +159,40 @@ class Gallery(w.VBox):
         for index, plot in enumerate(self.plots):
             set_visible(plot, index < shown)
         self._grid.children = self.plots
+
+
+class _Surround(anywidget.AnyWidget):
+    """The legend. It also fits its figure's ticks and margins, as only the browser knows sizes."""
+
+    _esm = Path(__file__).with_name("surround.js").read_text(encoding="utf-8")
+    figure = traitlets.Instance(bq.Figure).tag(sync=True, **w.widget_serialization)
+    legend = traitlets.Unicode().tag(sync=True)
+    shape = traitlets.Float().tag(sync=True)
+    x = traitlets.Dict().tag(sync=True)
+    y = traitlets.Dict().tag(sync=True)
+
+
+def _new_figure(drawn: list[bq.Mark], classes: Sequence[str]) -> bq.Figure:
+    unit = shared(marks.unit_scale)
+    return bq.Figure(
+        marks=drawn,
+        axes=[
+            bq.Axis(scale=unit, side=side, num_ticks=0, tick_format="g")
+            for side in ("bottom", "left")
+        ],
+        scale_x=unit,
+        scale_y=unit,
+        layout=shared(w.Layout),
+        fig_margin=_FIRST_MARGINS,
+        padding_y=0,
+        display_toolbar=False,
+        _dom_classes=classes,
+    )
+
+
+def _new_image(png: bytes) -> w.Image:
+    return carried(w.Image(value=png, format="png", layout=shared(w.Layout)))
+
+
+def _content(value: Any) -> Any:
+    return value.tobytes() if isinstance(value, np.ndarray) else value

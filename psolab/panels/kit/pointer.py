@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from psolab.charts import INK
 from psolab.panels.kit.events import Latest
-from psolab.panels.kit.marks import css_colour
+from psolab.panels.kit.marks import css_colour, new_mark
 from psolab.panels.kit.plot import Plot
 
 
@@ -30,8 +30,8 @@ class Handles:
         marker: str = "circle",
         size: int = 17,
     ) -> None:
-        self.mark = bq.Scatter(
-            scales=plot.frame,
+        self.mark = new_mark(
+            bq.Scatter,
             enable_move=True,
             restrict_x=only == "x",
             restrict_y=only == "y",
@@ -87,7 +87,7 @@ class Clicks:
 
     def __init__(self, plot: Plot, handler: Callable[[float, float], object]) -> None:
         # bqplot tells where a click fell only by adding a point there, so an unseen mark takes it.
-        self.mark = bq.Scatter(scales=plot.frame, interactions={"click": "add"}, visible=False)
+        self.mark = new_mark(bq.Scatter, interactions={"click": "add"}, visible=False)
         self._plot, self._handler = plot, handler
         self._settle = Latest(self._take)
         self.mark.observe(lambda _: self._settle(), "y")

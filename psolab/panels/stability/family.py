@@ -7,6 +7,7 @@ import ipywidgets as w
 
 from psolab.charts import Chart, Line, Raster
 from psolab.panels.kit import controls as c
+from psolab.panels.kit.courier import carried
 from psolab.panels.kit.legend import legend_html
 from psolab.panels.stability import maps, words
 from psolab.panels.stability.pages import Page
@@ -23,7 +24,7 @@ class FamilyPage(Page):
     def __init__(self, move: Mover) -> None:
         self._maps = {member: DragMap(move, "member-map", height="") for member in MEMBERS}
         self._key = w.HTML().add_class("psolab-legend")
-        self._table = w.HTML().add_class("psolab-rates")
+        self._table = carried(w.HTML(_dom_classes=["psolab-rates"]))
         super().__init__([c.grid([*self._maps.values(), w.VBox([self._key, self._table])], 3)])
 
     def draw(self, scene: Scene) -> tuple[str, str]:

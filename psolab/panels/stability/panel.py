@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from psolab.panels.kit import controls as c
+from psolab.panels.kit.courier import carried
 from psolab.panels.kit.frame import Pages, Panel, style_sheet
 from psolab.panels.stability import maps, pages, words
 from psolab.panels.stability.family import FamilyPage
@@ -100,7 +101,7 @@ class StabilityPanel(Panel):
         self._fit_zoom()
 
         self._map = DragMap(self.guard(self._dragged), "stability-map")
-        self._words = w.HTML().add_class("psolab-words")
+        self._words = carried(w.HTML(_dom_classes=["psolab-words"]))
         self._built: dict[str, pages.Page] = {}
         self._pages = Pages(self).add_class("psolab-leaves")
         for name in self._makers:
@@ -117,7 +118,7 @@ class StabilityPanel(Panel):
         self._go_to = c.choice("Go to", "Move the chosen point to a known place", [""])
         self._offer_places()
         self._points = PointList(self, places, self._frame, self._draw)
-        self._table = w.HTML().add_class("psolab-rates")
+        self._table = carried(w.HTML(_dom_classes=["psolab-rates"]))
         self._note = c.Words()
         self._page_controls = w.VBox()
         self._layer.add_class("psolab-roomy")

@@ -6,6 +6,7 @@ import ipywidgets as w
 
 from psolab.charts import SERIES
 from psolab.panels.kit import controls as c
+from psolab.panels.kit.courier import carried
 from psolab.panels.kit.frame import Panel
 from psolab.panels.stability.maps import Window
 from psolab.swarm.clouds import NAMED_POINTS
@@ -61,7 +62,8 @@ class PointList(w.VBox):
         self.phi = c.number(
             "Acceleration φ̄", "The mean pull of the attractors, (a_g + a_l) / 2", 0.0, 0.0, step=0.1
         )
-        super().__init__([self.omega, self.phi, c.row(self._add, self._remove), self._letters])
+        boxes = carried(self.omega), carried(self.phi)
+        super().__init__([*boxes, c.row(self._add, self._remove), self._letters])
         panel.watch([self._letters], self._letter_pressed)
         self.show()
 

@@ -1,0 +1,137 @@
+// A plot's legend, and ticks, labels and margins that suit the size that its figure really has.
+const TOP = 8, GAP = 6, LEAST_FRAME = 20, SMALLEST_LABEL = 11, SLANT = 40;
+const pen = document.createElement("canvas").getContext("2d");
+
+function widthOf(text, size, family) {
+  pen.font = `${size}px ${family}`;
+  return pen.measureText(text).width;
+}
+
+function clear(ticks, length, extent) {
+  const apart = ([place, text], [next, other]) =>
+    (next - place) * length >= (extent(text) + extent(other)) / 2;
+  return ticks.slice(1).every((tick, index) => apart(ticks[index], tick));
+}
+
+// The most ticks that are `spacing` apart on average, but three if they fit, and none that touch.
+function choose(choices, length, spacing, extent) {
+  const fitting = choices.filter((ticks) => ticks.length > 1 && clear(ticks, length, extent));
+  const airy = fitting.findLast((ticks) => ticks.length - 1 <= length / spacing);
+  const chosen = airy?.length > 2 ? airy : fitting.find((ticks) => ticks.length > 2) ?? fitting[0];
+  if (chosen) return chosen;
+  const fewest = choices.find((ticks) => ticks.length > 1) ?? choices.at(-1);
+  for (let stride = 2; ; stride++) {
+    const thinned = fewest.filter((_, index) => index % stride === 0);
+    if (clear(thinned, length, extent)) return thinned;
+  }
+}
+
+// Smaller letters first, then fewer; the unit in brackets stays.
+function squeezed(label, room, size, family) {
+  while (size > SMALLEST_LABEL && widthOf(label, size, family) > room) size--;
+  let [, name, unit] = label.match(/^(.*?)( \([^()]*\))?$/s), text = label;
+  while (name.length > 1 && widthOf(text, size, family) > room) {
+    name = name.slice(0, -1).trimEnd();
+    text = `${name}…${unit ?? ""}`;
+  }
+  return [text, size];
+}
+
+function plan({ x, y, shape }, width, height, size, family, leastLeft) {
+  const across = (text) => widthOf(text, size, family);
+  const widest = (ticks) => Math.max(0, ...ticks.map(([, text]) => across(text)));
+  const spacing = (length, least) => Math.max(least, 2.3 * Math.sqrt(length)) * (size / 13);
+  const line = size + 3;
+  let under = line, slanted = false, frame = [width - 74, 0], left, right = 16, xTicks, yTicks;
+  // Each axis's ticks take room from the other, so a second round settles them.
+  for (let round = 0; round < 2; round++) {
+    frame[1] = Math.max(height - TOP - under - GAP - line - 4, LEAST_FRAME);
+    if (shape) frame[1] = Math.min(frame[1], frame[0] / shape);
+    yTicks = choose(y.ticks, frame[1], spacing(frame[1], 26), () => size + 2);
+    left = Math.max(Math.ceil(widest(yTicks)) + line + 2 * GAP + 2, leastLeft);
+    frame[0] = Math.max(width - left - right, LEAST_FRAME);
+    if (shape) frame[0] = Math.min(frame[0], frame[1] * shape);
+    const roomFor = (text) => across(text) + 8;
+    slanted = x.named && !clear(x.ticks[0], frame[0], roomFor);
+    const extent = slanted ? () => 1.5 * size : roomFor;
+    xTicks = choose(x.ticks, frame[0], spacing(4 * frame[0], 60), extent);
+    if (slanted) under = line + Math.ceil(widest(xTicks) * Math.sin((SLANT * Math.PI) / 180));
+    const [place, text] = xTicks.at(-1) ?? [0, ""];
+    if (!slanted) right = Math.max(16, Math.ceil(across(text) / 2 - (1 - place) * frame[0]) + 1);
+  }
+  const spare = shape ? Math.max(width - left - right - frame[0], 0) / 2 : 0;
+  const bottom = height - TOP - frame[1];
+  return {
+    left,
+    margin: { top: TOP, bottom, left: left + spare, right: right + spare },
+    axes: [
+      { ticks: xTicks, offset: under + GAP + size, room: frame[0] + 2 * (right + spare), slanted },
+      { ticks: yTicks, offset: left - line, room: frame[1] + 2 * TOP },
+    ],
+  };
+}
+
+// These changes stay in the browser: the kernel is not told of them.
+function change(model, state) {
+  const differs = ([name, value]) => JSON.stringify(model.get(name)) !== JSON.stringify(value);
+  const changes = Object.entries(state).filter(differs);
+  if (changes.length) model.set_state(Object.fromEntries(changes));
+  return changes.length > 0;
+}
+
+function fitter(model, view) {
+  let width = 0, height = 0, size, family, leastLeft = 0, labelled;
+
+  // bqplot would wait 0.3 s before it did this.
+  function layOut() {
+    view.should_relayout = true;
+    if (view.rendered && view.visible) view.relayout();
+    else if (view.el.isConnected && !view.rendered) setTimeout(layOut, 20);
+  }
+
+  return function fit(box) {
+    if (box) {
+      const style = getComputedStyle(view.el);
+      ({ width, height } = box);
+      [size, family] = [parseFloat(style.getPropertyValue("--tick-size")) || 13, style.fontFamily];
+    }
+    if (!width || !height) return;
+    const [x, y, shape] = ["x", "y", "shape"].map((name) => model.get(name));
+    // While a run changes the ticks the margin only grows, or the frame would tremble.
+    if (box || labelled !== y.label) [leastLeft, labelled] = [width < 300 ? 0 : 4.45 * size, y.label];
+    const { left, margin, axes } = plan({ x, y, shape }, width, height, size, family, Math.ceil(leastLeft));
+    leastLeft = left;
+    view.model.get("axes").forEach((axis, index) => {
+      const { ticks, offset, room, slanted } = axes[index];
+      const [label, labelSize] = squeezed([x, y][index].label, room, size + 1, family);
+      view.el.style.setProperty(`--${"xy"[index]}-label-size`, `${labelSize}px`);
+      change(axis, {
+        label,
+        num_ticks: null,
+        label_offset: `${offset}px`,
+        tick_rotate: slanted ? -SLANT : 0,
+        tick_style: { "text-anchor": slanted || index ? "end" : "middle" },
+        tick_labels: Object.fromEntries(ticks), // before the places, which are worded at once
+        tick_values: ticks.map(([place]) => place),
+      });
+    });
+    if (change(view.model, { fig_margin: margin }) || box) layOut();
+  };
+}
+
+async function render({ model, el }) {
+  el.classList.add("psolab-legend");
+  const write = () => (el.innerHTML = model.get("legend"));
+  model.on("change:legend", write);
+  write();
+
+  const figure = await model.widget_manager.get_model(model.get("figure").replace("IPY_MODEL_", ""));
+  const view = (await Promise.all(Object.values(figure.views))).at(-1);
+  const fit = fitter(model, view);
+  const sizes = new ResizeObserver((entries) => fit(entries.at(-1).contentRect));
+  sizes.observe(view.el);
+  for (const name of ["x", "y", "shape"]) model.on(`change:${name}`, () => fit());
+  return () => sizes.disconnect();
+}
+
+export default { render };
