@@ -153,7 +153,7 @@ class RacePage(w.VBox):
         self._operators = c.choice("Selection, crossover", tip, _OPERATORS)
         self._seed = c.number("Seed", "The same seed gives the same race", 0, 0, 2**31)
         panel.watch([self._exact, self._operators, self._seed], self.player.reset)
-        self._plots = [Plot("race-misfit"), Plot("race-errors", ticks=(12, 6))]
+        self._plots = [Plot("race-misfit"), Plot("race-errors")]
         self._table = w.HTML().add_class("psolab-scroll")
         settings = w.VBox([self._operators, self._seed])
         top = c.grid([w.VBox([self.player, self._exact]), settings])

@@ -158,8 +158,8 @@ class ArenaPanel(Panel):
     def _lay_out(self) -> None:
         self._verdict, self._standing = carried(c.Words("verdict")), carried(c.Words("note"))
         self._arena = Plot("arena", height="arena-large")
-        self._convergence = Plot("convergence", height="arena-small", ticks=(6, 5))
-        self._dispersion = Plot("dispersion", height="arena-small", ticks=(6, 5))
+        self._convergence = Plot("convergence", height="arena-small")
+        self._dispersion = Plot("dispersion", height="arena-small")
         self._curves = c.grid([self._convergence, self._dispersion])
         self._script = w.HTML().add_class("arena-script")
         sizes = [self._particles, self._iterations, self._seed]

@@ -43,8 +43,8 @@ class Landscape:
         self, panel: Panel, player: Player, on_change: Callable[[], object], height: str = ""
     ) -> None:
         self.map_plot = Plot("landscape", height="tall")
-        self.data_plot = Plot("data-view", ticks=(6, 5))
-        self._marginal_plots = [Plot("marginal", height=height, ticks=(4, 4)) for _ in range(2)]
+        self.data_plot = Plot("data-view")
+        self._marginal_plots = [Plot("marginal", height=height) for _ in range(2)]
         self.marginals = c.grid(self._marginal_plots)
         self.map_button = panel.button("Map the misfit", "Evaluate a coarse grid", self._fill)
         self.places: dict[str, Array] = {}

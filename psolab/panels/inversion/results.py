@@ -27,7 +27,7 @@ class Results:
     def __init__(self, panel: Host, two_data_charts: bool) -> None:
         self._panel = panel
         self._data_plots = [Plot("data-view") for _ in range(1 + two_data_charts)]
-        self.data_plot, self.residual_plot = self._data_plots[0], Plot("residuals", ticks=(7, 3))
+        self.data_plot, self.residual_plot = self._data_plots[0], Plot("residuals")
         self.model_plot = Plot("model-view").add_class("psolab-model")
         self.convergence_plot, self.histogram_plot = Plot("convergence"), Plot("histogram")
         self._data_column = w.VBox(_dom_classes=["psolab-fill", "psolab-data"])

@@ -27,7 +27,7 @@ class Page(w.VBox):
 
 class TrajectoryPage(Page):
     def __init__(self) -> None:
-        super().__init__([Plot("trajectory"), Plot("distance", ticks=(7, 5))])
+        super().__init__([Plot("trajectory"), Plot("distance")])
 
     def draw(self, scene: Scene) -> tuple[str, str]:
         for plot, chart in zip(self.children, views.fan_charts(scene), strict=True):
@@ -38,7 +38,7 @@ class TrajectoryPage(Page):
 class MomentPage(Page):
     def __init__(self) -> None:
         names = "mean", "variance", "covariance"
-        super().__init__([Plot(name, height="third", ticks=(7, 4)) for name in names])
+        super().__init__([Plot(name, height="third") for name in names])
 
     def draw(self, scene: Scene) -> tuple[str, str]:
         for plot, chart in zip(self.children, views.moment_charts(scene), strict=True):
@@ -48,7 +48,7 @@ class MomentPage(Page):
 
 class RootPage(Page):
     def __init__(self) -> None:
-        super().__init__([Plot("eigenvalues", height="tall", ticks=(7, 7))])
+        super().__init__([Plot("eigenvalues", height="tall")])
 
     def draw(self, scene: Scene) -> tuple[str, str]:
         self.children[0].show(views.root_chart(scene))
@@ -73,7 +73,7 @@ class DensityPage(Page):
 
 class SpringPage(Page):
     def __init__(self) -> None:
-        super().__init__([Plot("spring", ticks=(7, 5)), Plot("spring-error")])
+        super().__init__([Plot("spring"), Plot("spring-error")])
 
     def draw(self, scene: Scene) -> tuple[str, str]:
         for plot, chart in zip(self.children, views.spring_charts(scene), strict=True):

@@ -41,7 +41,7 @@ class DragMap(Plot):
     """A chart of the (ω, φ̄) plane on which the scene's points can be dragged."""
 
     def __init__(self, move: Mover, *classes: str, height: str = "tall") -> None:
-        super().__init__(*classes, height=height, ticks=(7, 6) if height else (5, 5))
+        super().__init__(*classes, height=height)
         self._letters: list[str] = []
         self._roomy = bool(height)
         self._handles = Handles(
