@@ -39,9 +39,9 @@ def test_a_file_is_cropped_and_its_column_chosen(panel):
     panel._anomaly.value = "SBA"
     halved = whole.data_table()["anomaly (mGal)"] / 2
     assert panel.problem.data_table()["anomaly (mGal)"] == pytest.approx(halved)
-    panel._window.value = "0.5, 11.5"
+    panel._window.value = "500, 11500"
     assert panel.problem.data.size < whole.data.size
-    assert (panel._anomaly.value, panel._window.value) == ("SBA", "0.5, 11.5")
+    assert (panel._anomaly.value, panel._window.value) == ("SBA", "500, 11500")
 
 
 def upload(widget, label):

@@ -81,7 +81,7 @@ class GravityPanel(InversionPanel):
         self._shape = c.choice("Synthetic survey", "Which example to show", ["valley", "profile"])
         self._anomaly = c.choice("Anomaly column", "Which of the file's columns to invert", ())
         self._window = c.text(
-            "Window (km)", "Crop to start, end or to west, east, south, north", placeholder="all"
+            "Window (m)", "Crop to start, end or to west, east, south, north", placeholder="all"
         )
         self.watch([self._shape], self._use_example)
         self.watch([self._anomaly], self._choose_anomaly)
@@ -147,10 +147,6 @@ class GravityPanel(InversionPanel):
         frame = self.reading.frame if isinstance(self.reading, Stations) else Frame()
         return frame, self._cells.basin.survey.is_profile
 
-    @property
-    def _window_unit(self) -> float:
-        return KM if self._frame[0].centre is None else 1.0
-
     def _show_file_controls(self) -> None:
         stations = self.reading if isinstance(self.reading, Stations) else None
         c.set_visible(self._shape, self._setup.true_depths is not None)
@@ -160,10 +156,10 @@ class GravityPanel(InversionPanel):
         if stations:
             self._anomaly.options = stations.anomaly_columns
             self._anomaly.value = stations.anomaly_column or None
-            self._window.description = "Window (km)" if self._window_unit == KM else "Window (°)"
-            self._window.value = listed(
-                np.divide(self._read_with.get("window") or [], self._window_unit)
+            self._window.description = (
+                "Window (m)" if stations.frame.centre is None else "Window (°)"
             )
+            self._window.value = listed(self._read_with.get("window") or [])
 
     def _choose_anomaly(self) -> None:
         kept = {**self._form.arguments(), "outline": self._setup.outline}
@@ -171,7 +167,7 @@ class GravityPanel(InversionPanel):
 
     def _crop(self) -> None:
         text = self._window.value.strip()
-        window = [edge * self._window_unit for edge in typed_numbers(text)] if text else None
+        window = typed_numbers(text) if text else None
         self._read_again({"window": window}, {"regional": self._setup.regional})
 
     def _read_again(self, options: dict[str, Any], carried: dict[str, Any]) -> None:
