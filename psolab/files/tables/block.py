@@ -43,6 +43,7 @@ class Table:
     hidden: bool = False
     hidden_columns: frozenset[int] = frozenset()
     notes: list[Row] = field(default_factory=list)  # the rows of words among the readings
+    marks_nearby: frozenset[str] = frozenset()  # the decimal marks of a table that it was cut from
 
     def cells(self, column: int) -> list[Cell]:
         """The cells of a column, counted from 0."""
@@ -103,12 +104,12 @@ class Table:
         return kept[name]
 
     @cached_property
-    def _proven_marks(self) -> set[str]:
-        return {mark for column in self.numeric_columns for mark in self.scan(column).marks}
+    def proven_marks(self) -> frozenset[str]:
+        return self.marks_nearby.union(*(self.scan(at).marks for at in self.numeric_columns))
 
     def _thousands(self, scan: Scan, remarks: list[str]) -> list[int]:
         """Which of 1,234 and 1.234 are thousands: as the column says, or else the table."""
-        marks = scan.marks or self._proven_marks
+        marks = scan.marks or self.proven_marks
         assumed = len(marks) != 1
         commas = scan.doubtful(",")
         if assumed and commas and (marks or self.separator != ";"):

@@ -42,7 +42,7 @@ def find_header(above: list[Row], first: Row, roles: Sequence[Role]) -> Header |
     width = len(first.cells)
     best = None
     for row, below in zip_longest(above, above[1:]):
-        names = _names(row, width, roles)
+        names = names_in(row, width, roles)
         covered = sum(i < len(names) and names[i] != "" for i in first.numeric)
         if 2 * covered < len(first.numeric) or (row.line and len(names) > width + 2):
             continue
@@ -82,7 +82,7 @@ def _is_title(row: Row, names: list[str], width: int, roles: Sequence[Role]) -> 
 
 def _with_second_row(header: Header, below: Row, roles: Sequence[Role]) -> Header:
     """Join a row of units, or the second half of the names, to the header."""
-    lower = _names(below, len(header.names), roles)
+    lower = names_in(below, len(header.names), roles)
     pairs = list(zip_longest(header.names, lower, fillvalue=""))
     has_units = any(role.unit(text) for text in lower if text for role in roles)
     if has_units and below.line and len(lower) != len(header.names):
@@ -141,7 +141,7 @@ def quantities_in(row: Row, roles: Sequence[Role]) -> list[str]:
     return [role.name for name in names if (role := role_of(name, roles)) and role.units]
 
 
-def _names(row: Row, width: int, roles: Sequence[Role]) -> list[str]:
+def names_in(row: Row, width: int, roles: Sequence[Role]) -> list[str]:
     names = [" ".join(to_text(cell).split()) for cell in row.cells]
     if row.line:
         return _part_at_spaces(row.line, names, width, roles)

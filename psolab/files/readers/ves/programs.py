@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 
 from psolab import numerals
+from psolab.files.readers.ves.placing import Apart, set_apart
 from psolab.files.readers.ves.vocabulary import ROLES
-from psolab.files.tables.cells import Row
+from psolab.files.tables.cells import Row, read_sheets
 from psolab.files.tables.roles import key
 from psolab.files.tables.source import ReadError, Source, shorten
 from psolab.files.tables.table import Table, read_tables
@@ -24,22 +25,27 @@ _IPI2WIN_ARRAYS = {
 _RHOA = "rhoa (ohm-m)"
 
 
-def tables_in(source: Source) -> list[Table]:
-    """The tables of any file of soundings."""
+def tables_in(source: Source) -> tuple[list[Table], Apart]:
+    """The tables of any file of soundings, and the places that stood apart from them."""
     try:
         head = Source(source.name, source.content[:_HEAD]).text().split("\n")
     except ReadError:  # a workbook
-        return read_tables(source, ROLES)
+        return _ordinary(source)
     filled = [text for line in head if (text := _plain(line))]
     if any(key(line).startswith("arraytype") for line in filled[:4]) and _find(
         filled, "datasection"
     ):
-        return [_res1d(source)]
+        return [_res1d(source)], Apart([], [], {})
     if tables := _ipi2win(source, head) or _coded(source, filled):
-        return tables
+        return tables, Apart([], [], {})
     if any(re.match(r"\s*El-array +Spa\.1 ", line) for line in head[:5]):
         source = _syscal_with_tabs(source)
-    return read_tables(source, ROLES)
+    return _ordinary(source)
+
+
+def _ordinary(source: Source) -> tuple[list[Table], Apart]:
+    apart = set_apart(read_sheets(source), source.name)
+    return read_tables(source, ROLES, apart.sheets), apart
 
 
 def _plain(line: str) -> str:

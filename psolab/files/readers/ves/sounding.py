@@ -15,6 +15,7 @@ from psolab.files.readers.ves.vocabulary import (
     POSITIONS,
 )
 from psolab.files.tables.columns import Columns
+from psolab.models.ves.places import Place
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,9 @@ class Sounding:
     electrodes : ndarray (n, 4), optional
         The positions of A, B, M and N in m, infinite if remote, unless the array is symmetric.
         `ab2` and `mn2` are then only those of Schlumberger arrays that see as deep.
+    place : Place, optional
+        Its `chainage`, `east`, `north`, `longitude`, `latitude` and `height`, in m and degrees;
+        each is None unless the file gives it.
 
     Examples
     --------
@@ -57,6 +61,7 @@ class Sounding:
     rows: Array | None = None
     remarks: list[str] = field(default_factory=list)
     electrodes: Array | None = None
+    place: Place = field(default_factory=Place)
 
     def columns(self) -> dict[str, Array]:
         """The readings as named columns."""

@@ -14,6 +14,9 @@ from psolab.files.readers.ves import arrays, vocabulary
 from psolab.files.readers.ves.duplicates import without_duplicates
 from psolab.files.readers.ves.geometry import Choices, length_role
 from psolab.files.readers.ves.groups import row_groups
+from psolab.files.readers.ves.place_cells import coordinate_called
+from psolab.files.readers.ves.place_lists import PlaceList, matched
+from psolab.files.readers.ves.placing import place_of
 from psolab.files.readers.ves.positions import position_columns
 from psolab.files.readers.ves.programs import tables_in
 from psolab.files.readers.ves.sounding import Sounding, build_sounding
@@ -30,6 +33,8 @@ from psolab.files.tables.columns import ColumnChoices, Columns, Layouts
 from psolab.files.tables.roles import key, role_of
 from psolab.files.tables.source import ReadError, Source, shorten
 from psolab.files.tables.table import Table
+from psolab.models.ves.places import Place
+from psolab.remarks import caution
 
 MOST_SOUNDINGS = 500
 _MOST_NOTES = 50
@@ -38,7 +43,7 @@ _SAYS_FEET = re.compile(r"\b(unit|spacing|distance|length)s?\W+(are )?(in )?(fee
 
 def find_soundings(source: Source, choices: Choices) -> dict[str, Sounding | ReadError]:
     """Each sounding by its name, or why it cannot be read: one bad sheet spoils no other."""
-    tables = tables_in(source)
+    tables, apart = tables_in(source)
     _check_count(source, len(tables))
     blocks = [block for table in _join_pages(tables) for block in _side_by_side(table)]
     results: dict[str, Sounding | ReadError] = {}
@@ -48,7 +53,8 @@ def find_soundings(source: Source, choices: Choices) -> dict[str, Sounding | Rea
         nearby = _unusual_array(arrays.stated_arrays(block) or notes, nearby)
         shares_sheet = sum(other.sheet == block.sheet for other in blocks) > 1
         name = block.sheet if len(blocks) > 1 and block.sheet else PurePath(source.name).stem
-        for label, result in _read_block(block, replace(choices, nearby=nearby)):
+        across = apart.rows.get(block.sheet, [])
+        for label, result in _read_block(block, replace(choices, nearby=nearby), across):
             title = _title(block) if shares_sheet else ""
             label = label or title or name
             if label in results and name != label:
@@ -61,6 +67,24 @@ def find_soundings(source: Source, choices: Choices) -> dict[str, Sounding | Rea
                 result if isinstance(result, ReadError) else replace(result, name=unique)
             )
             _check_count(source, len(results))
+    return _with_places(results, apart.lists)
+
+
+def _with_places(
+    results: dict[str, Sounding | ReadError], lists: list[PlaceList]
+) -> dict[str, Sounding | ReadError]:
+    """Add those that the file lists by name, and say what each sounding's has come to be."""
+    try:
+        listed = matched(lists, list(results))
+    except ReadError as error:
+        listed = dict.fromkeys(results, Place(remarks=(caution(f"Did not use {error}"),)))
+    for name, result in results.items():
+        if isinstance(result, Sounding):
+            place = result.place.under(listed.get(name, Place()))
+            # A doubt about a place is no caution on one sounding's answer.
+            told = [text.removeprefix(caution("")) for text in place.remarks]
+            told += [f"The place of {name} is {place.words()}."] * bool(place.known())
+            results[name] = replace(result, place=place, remarks=[*result.remarks, *told])
     return results
 
 
@@ -78,7 +102,9 @@ def _check_count(source: Source, count: int) -> None:
         raise ReadError.at(source.name, None, cause, "part the file")
 
 
-def _read_block(table: Table, choices: Choices) -> Iterator[tuple[str, Sounding | ReadError]]:
+def _read_block(
+    table: Table, choices: Choices, across: list[Row]
+) -> Iterator[tuple[str, Sounding | ReadError]]:
     try:
         parts = list(_parts(table, choices))
     except ReadError as error:
@@ -87,8 +113,12 @@ def _read_block(table: Table, choices: Choices) -> Iterator[tuple[str, Sounding 
     for name, part, curve, others in parts:
         try:
             found = _match(part, replace(choices, columns={**choices.columns, **curve}))
-            found.remark_unused(but=others)
-            yield name, build_sounding(name, found, choices, others)
+            curves = others if curve else []
+            place, used = place_of(found, curves, across, is_alone=len(parts) == 1)
+            if centre := "xa" in found and re.search(r"\bcentre (\S+)$", name):
+                place = Place(float(centre[1])).under(place)
+            found.remark_unused(but=others + used)
+            yield name, replace(build_sounding(name, found, choices, others + used), place=place)
         except ReadError as error:
             yield name, error
 
@@ -176,6 +206,8 @@ def _curve_columns(found: Columns, spacing: Array) -> list[int]:
     for position in found.unused:
         header = key(found.table.headers[position])
         if re.fullmatch(f"{vocabulary.BOOKKEEPING}|{vocabulary.PLACE}", header):
+            continue
+        if len(header) > 2 and coordinate_called(found.table.headers[position]):
             continue
         values = found.table.numbers(position, [])
         if not re.fullmatch(vocabulary.SOUNDING_NAME, header):
