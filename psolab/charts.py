@@ -39,7 +39,7 @@ class Axis:
     def ticks(self, low: float, high: float, most: int = _MOST_TICKS) -> dict[float, str]:
         """The text to put at each tick."""
         if self.names:
-            short = [_elided(name) for name in self.names]
+            short = [elided(name) for name in self.names]
             if len(set(short)) < len(set(self.names)):
                 short = [f"no. {place}" for place in range(1, len(short) + 1)]
             return {float(place): name for place, name in enumerate(short, 1)}
@@ -70,13 +70,15 @@ class Line(Shape):
 class Points(Shape):
     """`size` is a width in pixels. A panel can listen for clicks on points that have a `key`.
 
-    With `values`, each point is coloured by its value, as a raster's pixels are.
+    With `values`, each point is coloured by its value, as a raster's pixels are. `names` are
+    what pointing at each reads out.
     """
 
     size: float = 7.0
     marker: str = "circle"  # or "square", "diamond", "cross", "triangle-up", "triangle-down"
     hollow: bool = False
     key: str = ""
+    names: Sequence[str] = ()
     values: Array | None = None
     colours: str | Sequence[str] = "viridis"
     limits: tuple[float, float] | None = None
@@ -246,7 +248,7 @@ def tick_text(value: float) -> str:
     return text.replace("e-0", "e-").replace("-", "−")
 
 
-def _elided(name: str) -> str:
+def elided(name: str) -> str:
     """The end is kept, since that is where "Sounding 10" and "Sounding 11" differ."""
     return name if len(name) <= 10 else f"{name[:5]}…{name[-4:]}"
 

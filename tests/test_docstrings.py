@@ -22,7 +22,7 @@ MEMBERS = {
     "Slice": "expand",
     "Basis": "terms explained expand project truncate",
     "Reduced": "terms expand",
-    "Section": "chart table",
+    "Section": "chart map conclusion table summary",
     "Forward": "__call__",
     "ProfileForward": "__call__",
 }

@@ -9,6 +9,7 @@ from pathlib import Path
 from psolab.cli import commands
 from psolab.cli.arguments import parse
 from psolab.cli.process import remark, signals_as_interrupts, warnings_as_remarks
+from psolab.cli.steps import Incomplete
 
 __all__ = ["main"]
 
@@ -66,7 +67,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             serve(options.port, not options.no_browser)
     except KeyboardInterrupt:
         return 128 + (signals[0] if signals else signal.SIGINT)
-    except commands.Incomplete as error:
+    except Incomplete as error:
         remark([f"psolab: {error}"])
         return 1
     except BrokenPipeError:

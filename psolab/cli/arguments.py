@@ -47,8 +47,16 @@ _OUTPUT_OPTIONS = [
     Option("out", "save the run to this .npz file, also while it runs and after Ctrl-C"),
     Option("report", "write a report to this HTML file"),
     Option("export", "write the tables as CSV and the figures as PNG and SVG into this folder"),
-    Option("workers", "evaluate the models in this many processes", int),
+    Option("workers", "work in this many processes (default: one, or with --all each core)", int),
     Option("scheduler", "evaluate the models on the Dask cluster at this address"),
+]
+SURVEY_OPTIONS = [
+    Option("places", "with --all: a table of the soundings' coordinates or chainage, and heights"),
+    Option("crs", "with --all: the system of the coordinates, as EPSG:32630 or 30N for UTM"),
+    Option("line", "with --all: the soundings of the section in order, parted by commas"),
+    Option("down_to", "with --all: the depth in m at which the section's figure ends", float),
+    Option("csv", "with --all: write the survey's table to this file"),
+    Option("geojson", "with --all: write the same as points on WGS 84"),
 ]
 _FILE_COMMANDS = {"show": "print a file's data as understood", "invert": "invert a file"}
 _REASONS: dict[Callable[[str], Any], str] = {
@@ -150,7 +158,8 @@ def _add_kind(parser: argparse.ArgumentParser, name: str, command: str) -> None:
     if command == "invert":
         options += [*chosen.problem_options, *SEARCH_OPTIONS, *_OUTPUT_OPTIONS]
         if chosen.compare:
-            options.append(Option("all", "invert everything in the file, side by side", bool))
+            options += [Option("all", "invert everything in the file, side by side", bool)]
+            options += SURVEY_OPTIONS
     for option in options:
         _add_option(parser, option)
 

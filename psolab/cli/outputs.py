@@ -14,6 +14,8 @@ from psolab.files.reports.figures import FIGURE_NAME
 from psolab.inverse.problem import Problem
 from psolab.writing import check_writable
 
+SURVEY_FILES = ("survey.csv", "survey.geojson")
+
 
 class Outputs:
     """The run file and the export folder of each set of data, by its name."""
@@ -26,7 +28,8 @@ class Outputs:
         self._paths: list[Path] = []
         for path in _inputs(options):
             self._note(path, f"the input {path}")
-        for given in filter(None, (options.out, options.report)):
+        files = {f: vars(options)[f] for f in ("report", "csv", "geojson") if vars(options).get(f)}
+        for given in filter(None, (options.out, *files.values())):
             if os.path.isdir(given):
                 raise ValueError(f"{given} is a folder; name a new file.")
             if not os.path.isdir(_real(given).parent):
@@ -41,8 +44,13 @@ class Outputs:
                 self.folders[name] = Path(options.export, stem if options.all else "")
             if (options.out or options.export) and stem != export.file_stem(name):
                 self.remarks.append(f"{name}: its files are named {stem}, to tell them apart.")
-        if options.report:
-            self._claim(Path(options.report), "--report")
+        for flag, given in files.items():
+            self._claim(Path(given), f"--{flag}")
+        if options.all and options.export:
+            self._claim_folder(Path(options.export))
+            with _made_for_now(Path(options.export)):
+                for file in SURVEY_FILES:
+                    self._claim(Path(options.export, file), "--export")
         for folder in self.folders.values():
             self._claim_folder(folder)
 
@@ -89,7 +97,7 @@ class Outputs:
 
 def _inputs(options: Namespace) -> Iterator[Path]:
     chosen = kind(options.kind)
-    names = [options.file]
+    names = [options.file, *filter(None, [vars(options).get("places")])]
     for option in (*chosen.read_options, *chosen.problem_options):
         if option.is_file and (value := getattr(options, option.name)):
             names += value if option.adds_up else [value]

@@ -1,6 +1,7 @@
 """The executor that --workers or --scheduler asks for. Its loss is a `BrokenExecutor`."""
 
 import logging
+import multiprocessing
 import time
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Future
@@ -10,6 +11,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from psolab.inverse.parallel import process_pool
+from psolab.inverse.resting_pool import RestingPool, cores
 from psolab.swarm.search import whole_number
 
 SCHEDULER_SECONDS = 10.0  # for an answer
@@ -37,6 +39,17 @@ def executor_for(workers: int | None, scheduler: str | None) -> Iterator[Any]:
             yield pool
     else:
         yield None
+
+
+@contextmanager
+def survey_pool(workers: int | None, soundings: int) -> Iterator[Any]:
+    """A process for each core unless told otherwise; None if one would do."""
+    count = min(cores() if workers is None else whole_number(workers, "--workers"), soundings)
+    if count > 1 and multiprocessing.get_all_start_methods()[0] != "fork":
+        yield RestingPool(count)  # the standard pool would run the caller's script again
+    else:
+        with executor_for(max(count, 1), None) as pool:
+            yield pool
 
 
 @contextmanager

@@ -27,8 +27,11 @@ _PROGRAM = f"from signal import *; signal(SIGINT, SIG_IGN); from {__name__} impo
 @cache
 def shared_pool() -> Executor | None:
     """The one pool of this process; None if there is only one core."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return RestingPool(min(cores, _MOST_WORKERS)) if cores and cores > 1 else None
+    return RestingPool(min(cores(), _MOST_WORKERS)) if cores() > 1 else None
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class RestingPool(Executor):

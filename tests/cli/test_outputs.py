@@ -94,7 +94,7 @@ def test_the_exported_tables_are_known_beforehand(kind, file, options):
 
 
 def test_names_that_clash_get_files_of_their_own(invert, soundings, monkeypatch):
-    monkeypatch.setattr("psolab.cli.commands.figure_files", lambda *_: {})
+    monkeypatch.setattr("psolab.cli.steps.figure_files", lambda *_: {})
     names = ["VES 1", "VES-1", "VES 1 2"]
     soundings("many.csv", names)
     assert invert("ves many.csv --all --out run.npz --export all")[0] == 0
@@ -133,7 +133,7 @@ def test_a_closed_pipe_does_not_cost_the_files(invert, monkeypatch):
     def closed(_):
         raise BrokenPipeError
 
-    monkeypatch.setattr("psolab.cli.commands._print_json", closed)
-    monkeypatch.setattr("psolab.cli.commands.figure_files", lambda *_: {})
+    monkeypatch.setattr("psolab.cli.steps.print_json", closed)
+    monkeypatch.setattr("psolab.cli.steps.figure_files", lambda *_: {})
     invert("ves ves.csv --json --export .")
     assert Path("models.csv").exists()

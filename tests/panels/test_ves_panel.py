@@ -35,9 +35,35 @@ def test_a_file_gives_a_decision_and_a_section(panel):
     assert list(panel.section.runs) == ["Well", "Farm"]
     assert panel.run is panel.section.runs["Farm"]
     np.testing.assert_allclose(panel.run.x, [50, 500, 3, 2], rtol=1e-3)
-    assert b"Farm" in panel._survey._page._report()[1]
     panel._cutoff.value = 20
-    assert "has changed" in panel._survey._page._note.value
+    assert "has changed" in panel._cautions.value
+
+
+def test_places_are_typed_after_the_run_and_kept_with_it(panel, tmp_path):
+    survey = panel._survey
+    survey.run_all()
+    runs, places = panel.section.runs, survey._page.places
+    assert "evenly spaced" in panel._basis.value
+    places.enter(0, 0, "0\n1+250")
+    places.enter(0, 5, "12,5")
+    assert "no height for Farm" in panel._cautions.value
+    places.enter(0, 0, "Site\tElevation (ft)\nfarm\t100")
+    assert places.cells == [["0", "", "", "", "", "12.5"], ["1250", "", "", "", "", "30.48"]]
+    with pytest.raises(ValueError, match='"Well": "9x" is not the height'):
+        places.enter(0, 5, "9x")
+    survey._page._line.value = "Well, Barn"
+    assert "no sounding" in panel._error.value
+    assert panel.section.runs == runs and survey._page._section.chart.y.label == "Elevation (m)"
+
+    panel._left_out.value = [3]
+    survey.run_all()
+    assert [panel.section.runs[name] is run for name, run in runs.items()] == [False, True]
+
+    again = VesPanel(tmp_path / "survey.csv", **QUICK)
+    again._survey.restore(survey.to_bytes())
+    np.testing.assert_equal(again.section.summary(True), panel.section.summary(True))
+    with pytest.raises(ValueError, match="other soundings"):
+        VesPanel(**QUICK)._survey.restore(survey.to_bytes())
 
 
 def test_a_click_leaves_a_reading_out_and_the_results_can_be_had_back(panel):

@@ -17,7 +17,7 @@ from psolab.inverse.problem import Problem
 from psolab.inverse.run import Run
 from psolab.present.answer import answer, bounds_table, percentile_table, reported
 from psolab.present.layers import prior_in_words
-from psolab.present.tables import Table, html_table
+from psolab.present.tables import html_table
 from psolab.writing import write_atomically
 
 _STYLE = """
@@ -78,49 +78,29 @@ def report(run: Run, findings: Findings | None = None) -> str:
             percentile_table(problem, findings, reported(problem, findings)), digits=3
         ),
         **({"The best model, one of many": html_table(best, digits=3)} if best else {}),
-        "Assumptions": _paragraphs(
+        "Assumptions": paragraphs(
             f"{text[:1].upper()}{text[1:]}." for text in sampled.assumptions()
         )
         + _prior(problem, findings),
-        "The data as understood": _paragraphs(problem.remarks)
+        "The data as understood": paragraphs(problem.remarks)
         + html_table(problem.data_table(), 2000),
-        "How it was made": _paragraphs(_provenance(run)),
+        "How it was made": paragraphs(provenance(run)),
     }
-    return _page(problem.title, _answer(run, findings), sections)
-
-
-def comparison_report(
-    title: str,
-    runs: Mapping[str, Run],
-    chart: Chart,
-    table: Table,
-    failed: Mapping[str, str] | None = None,
-) -> str:
-    """Several runs side by side, then each one's answer. `failed` says why others have none."""
-    sections = {
-        name: _answer(run, run.findings()) + _paragraphs([*run.problem.remarks, *_provenance(run)])
-        for name, run in runs.items()
-    }
-    absent = [f"No result for {name}: {reason}" for name, reason in (failed or {}).items()]
-    numbered = {"No.": range(1, len(runs) + 1), **table}  # the chart may show only the numbers
-    lead = _paragraphs(absent, "caution") + _figures([chart]) + html_table(numbered, digits=3)
-    return _page(title, lead, sections)
+    return document(problem.title, answer_in_words(run, findings), sections)
 
 
 def _prior(problem: Problem, findings: Findings) -> str:
     if findings.ensemble and isinstance(free := findings.ensemble.problem, FreeLayers):
-        return _paragraphs(prior_in_words(free))
+        return paragraphs(prior_in_words(free))
     return html_table(bounds_table(problem), _MOST_BOUNDS)
 
 
-def _answer(run: Run, findings: Findings) -> str:
+def answer_in_words(run: Run, findings: Findings) -> str:
     sentence, basis, cautions = answer(run, findings)
-    return (
-        _paragraphs([sentence], "answer") + _paragraphs([basis]) + _paragraphs(cautions, "caution")
-    )
+    return paragraphs([sentence], "answer") + paragraphs([basis]) + paragraphs(cautions, "caution")
 
 
-def _provenance(run: Run) -> list[str]:
+def provenance(run: Run) -> list[str]:
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy"))
     return [
         f"{run.search.label}: {run.search.size} models for {run.nit} iterations; "
@@ -130,18 +110,20 @@ def _provenance(run: Run) -> list[str]:
 
 
 def _figures(charts: Iterable[Chart]) -> str:
-    return " ".join(
-        f'<img alt="{escape(chart.title)}" src="data:image/png;base64,'
-        f'{base64.b64encode(figure_bytes(chart, "png")).decode()}">'
-        for chart in charts
-    )
+    return " ".join(image(chart, figure_bytes(chart, "png")) for chart in charts)
 
 
-def _paragraphs(texts: Iterable[str], style: str = "") -> str:
+def image(chart: Chart, png: bytes, width: str = "") -> str:
+    style = f' style="width: {width}"' if width else ""
+    source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
+    return f'<img alt="{escape(chart.title)}"{style} src="{source}">'
+
+
+def paragraphs(texts: Iterable[str], style: str = "") -> str:
     return "".join(f'<p class="{style}">{escape(text)}</p>' for text in texts)
 
 
-def _page(title: str, lead: str, sections: Mapping[str, str]) -> str:
+def document(title: str, lead: str, sections: Mapping[str, str]) -> str:
     body = "\n".join(f"<h2>{escape(name)}</h2>\n{content}" for name, content in sections.items())
     head = f'<meta charset="utf-8"><title>{escape(title)}</title><style>{_STYLE}</style>'
     return (

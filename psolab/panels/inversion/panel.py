@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from html import escape
@@ -37,6 +37,7 @@ from psolab.panels.kit.frame import Pages
 from psolab.panels.kit.host import Host
 from psolab.panels.kit.player import Player
 from psolab.panels.kit.tolerance import ToleranceForm
+from psolab.present.answer import Answer
 from psolab.swarm.engine import Swarm
 
 
@@ -110,6 +111,8 @@ class InversionPanel(Host):
         self._findings: Findings | None = None
         self._shown: Findings | None = None  # those, with the models that are picked
         self._fixed_tolerance = settings.get("tolerance")
+        self.page_answers: dict[str, Callable[[], Answer]] = {}  # of pages with their own subject
+        self._said = Answer("", "", [])
         with deferred():
             side, main = self._make_controls(settings)
             self._open_on(subject)
@@ -217,10 +220,7 @@ class InversionPanel(Host):
         self._findings, self._shown, run = None, None, self.run
         if self.tolerance.value is None:
             self.tolerance.show(self.problem, self._automatic_tolerance(), automatic=True)
-        said = summary(self.problem, run, self.findings(), self.player.state == "playing")
-        self._verdict.say(said.sentence)
-        self._basis.say(said.basis)
-        self._cautions.say(*said.cautions)
+        self._said = summary(self.problem, run, self.findings(), self.player.state == "playing")
         c.set_visible(self._picking.box, self.findings().ensemble is not None)
         self.player.report(*(run.status() if run else (0.0, "Ready")))
         c.set_visible(self._back, self._earlier is not None and run is None)
@@ -237,6 +237,13 @@ class InversionPanel(Host):
             raise ValueError("There is no run to repeat yet; press Run first.")
         self.pages.add("Python", self._script, self._draw_script)
         self.pages.turn_to("Python")
+
+    def _say(self) -> None:
+        own = self.page_answers.get(self.pages.current)
+        said = own() if own else self._said
+        self._verdict.say(said.sentence)
+        self._basis.say(said.basis)
+        self._cautions.say(*said.cautions)
 
     def _checked(self, problem: Problem) -> Problem:
         if not (problem.setup.builder if problem.setup else "").startswith(self._builder):
@@ -266,6 +273,7 @@ class InversionPanel(Host):
             pace=lambda: self._settings.steps_a_frame(self.run),
         )
         self.pages = Pages(self)
+        self.pages.after_draw = self._say
         self.intake: Intake | None = None
         data = []
         if self._kind:

@@ -112,6 +112,7 @@ class Pages(w.VBox):
         self._pages: dict[str, tuple[w.Widget | Callable[[], w.Widget], Callable[[], object]]] = {}
         self._boxes: dict[str, w.VBox] = {}
         self._panel = panel
+        self.after_draw: Callable[[], object] = lambda: None
         super().__init__([self.switch], _dom_classes=["psolab-fill"])
         panel.watch([self.switch], self.draw)
 
@@ -152,6 +153,7 @@ class Pages(w.VBox):
         self.children = [self.switch, *self._boxes.values()]
         for name, box in self._boxes.items():
             box.layout.display = None if name == current else "none"
+        self.after_draw()
 
     def _offer(self) -> None:
         chosen = self.current

@@ -29,6 +29,8 @@ def read_out(chart: Chart, scales: list[Scale], place: Array, size: Array) -> Re
     ]
     if near and (best := min(near, key=lambda found: found[0]))[0] <= _NEAR:
         _, index, offset, layer = best
+        if isinstance(layer, Points) and layer.names:
+            return _worded(layer.names[index], scales, place + offset / size)
         values = layer.values if isinstance(layer, Points) else None
         name = layer.label if values is None else _named(layer.label, np.ravel(values)[index])
         return _worded(name, scales, place + offset / size)

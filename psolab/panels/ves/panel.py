@@ -197,7 +197,9 @@ class VesPanel(InversionPanel):
     def _drawn(self) -> None:
         if self.run is None:
             problem = self.problem
-            self._cautions.say(*cautions_among(problem.remarks), *verdict.jump_notes(problem))
+            cautions = [*cautions_among(problem.remarks), *verdict.jump_notes(problem)]
+            self._said = self._said._replace(cautions=cautions)
+            self._say()
         sample = self.findings().calibrated
         if sample and self.run is not self._judged:
             self._judged = self.run

@@ -1,31 +1,52 @@
-"""All the soundings of a file: "Run all", and the Section page."""
+"""All the soundings of a file: "Run all", their places, and what the Section page shows."""
 
+import hashlib
+import io
+import json
+import zipfile
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
-import ipywidgets as w
+import numpy as np
 
-from psolab.files.reports.export import csv_bytes
-from psolab.files.reports.page import comparison_report
+from psolab.files.reports.survey import survey_report
+from psolab.files.runs.format import load
 from psolab.inverse.launch import prepare
+from psolab.inverse.resting_pool import shared_pool
 from psolab.inverse.run import Run
+from psolab.inverse.settings import recorded_seed
+from psolab.inverse.side_by_side import SideBySide
+from psolab.models.ves.layout import Layout, names_on
+from psolab.models.ves.places import Place, listed
 from psolab.panels.inversion import InversionPanel
-from psolab.panels.kit import controls as c
-from psolab.panels.kit.frame import Panel
-from psolab.panels.kit.plot import Plot
-from psolab.panels.kit.transfer import Download
+from psolab.panels.inversion.results import RESULTS
+from psolab.panels.kit.events import running_loop
 from psolab.panels.ves.decisions import Decisions
-from psolab.present.tables import html_table
+from psolab.panels.ves.places_table import Places
+from psolab.panels.ves.section_page import SectionPage
+from psolab.present.answer import Answer
 from psolab.present.ves.section import Section
+from psolab.remarks import caution, cautions_among
 
 SECTION = "Section"
+_UNCHOSEN: dict[str, Any] = {"crs": "", "line": "", "quantity": None, "depth": None}
+
+
+class Result(NamedTuple):
+    """A sounding's run, with fingerprints of the set-up and of the settings that it had."""
+
+    run: Run
+    setup: str
+    settings: str
 
 
 class Survey:
     """`decisions` and `settings` return the panel's present ones.
 
     `show_sounding` puts the sounding of that index on show with its run; for None, the present one.
+    `choices` are the keywords of `Section` as the user gave them, with the line as it was typed.
     """
 
     def __init__(
@@ -38,79 +59,198 @@ class Survey:
     ) -> None:
         self._panel, self._decisions, self._settings = panel, decisions, settings
         self._show_sounding, self._executor = show_sounding, executor
-        self._runs: dict[Decisions, Run] = {}
-        self.section: Section | None = None
+        self._results: dict[str, Result] = {}
+        self._failed: dict[str, str] = {}
+        self._typed: dict[str, Place] = {}
+        self._file = ""
+        self._made: tuple[Section | None, Layout] | None = None
+        self.choices = dict(_UNCHOSEN)
+
+    @property
+    def section(self) -> Section | None:
+        return self._arranged()[0]
+
+    @property
+    def layout(self) -> Layout:
+        return self._arranged()[1]
 
     def start_over(self) -> None:
-        """Follow a change of file."""
-        self._runs, self.section = {}, None
+        """Follow a change of file. What was typed stays if the same readings are read again."""
+        file = _fingerprint([_readings(each) for each in self._decisions()])
+        if file != self._file:
+            self._results, self._typed, self.choices = {}, {}, dict(_UNCHOSEN)
+        self._file, self._failed, self._made = file, {}, None
         if len(self._decisions()) > 1:
-            self._panel.pages.add(SECTION, lambda: self._page, self._draw)
+            self._panel.pages.add(SECTION, lambda: self._page, lambda: self._page.draw())
+            self._panel.page_answers[SECTION] = self._answer
         else:
             self._panel.pages.remove(SECTION)
 
     def run_of(self, decided: Decisions) -> Run | None:
-        return self._runs.get(decided)
+        result = self._results.get(decided.sounding.name)
+        return result.run if result and result.setup == _setup(decided) else None
 
     def run_all(self) -> None:
-        decisions, settings, runs = list(self._decisions()), self._settings(), {}
+        """Those that have no run with this set-up and these settings, so also after a Stop."""
+        settings = self._settings()
+        settings["seed"] = recorded_seed(settings["seed"])
+        now = {d.sounding.name: (_setup(d), _fingerprint(settings)) for d in self._decisions()}
+        results = self._results = {n: r for n, r in self._results.items() if r[1:] == now[n]}
+        if not results:
+            self.choices["quantity"] = None
+        self._failed, self._made, runs = {}, None, {}
+        for decided in self._decisions():
+            try:
+                if (name := decided.sounding.name) not in results:
+                    runs[name] = prepare(decided.problem(), **settings)
+            except ValueError as error:
+                self._failed[name] = str(error)
+        together, loop, failed = SideBySide(runs, self._pool()), running_loop(), self._failed
+
+        def take(names: list[str]) -> None:
+            if results is not self._results:  # another file has come
+                return
+            for name in names:
+                if name in together.failed:
+                    failed[name] = together.failed[name]
+                else:
+                    results[name] = Result(together.runs[name], *now[name])
+            self._made = None
+            if loop and self._panel.pages.current == SECTION:
+                self._panel.pages.draw()
 
         def job() -> Iterator[tuple[float, str]]:
-            for done, decided in enumerate(decisions):
-                runs[decided] = run = prepare(decided.problem(), **settings)
-                run.use(self._executor)
-                which = f"Sounding {done + 1} of {len(decisions)}"
-                for _ in run:
-                    yield done / len(decisions), f"{which}: {run.status()[1]}"
+            earlier = len(now) - len(runs)
+            for ended in together:
+                if ended:
+                    loop.call_soon_threadsafe(self._panel.guard(take), ended) if loop else take(
+                        ended
+                    )
+                share = (earlier + together.status()[0] * len(runs)) / len(now)
+                yield share, f"{earlier + len(together.ended)} of {len(now)} soundings are done"
 
         def finish() -> None:
-            self._runs = runs
             self._show_sounding(None)
-            self.section = Section({decided.sounding.name: run for decided, run in runs.items()})
-            self._panel.pages.turn_to(SECTION)
+            self._panel.player.report(1.0, "Done")
 
+        self._panel.pages.turn_to(SECTION)
         self._panel.player.work(job(), finish)
+        self._panel.pages.draw()
+
+    def arrange(self, places: Places | None = None, **choices: Any) -> None:
+        """Take new places or choices. A refusal changes nothing."""
+        before = self._typed, self.choices, self._made
+        self._typed, self.choices = {**self._typed, **(places or {})}, self.choices | choices
+        try:
+            self._made = None
+            self._arranged()
+        except ValueError:
+            self._typed, self.choices, self._made = before
+            raise
+        self._panel.pages.draw()
+
+    def open(self, index: int) -> None:
+        if self._panel.player.state == "playing":
+            raise ValueError("The soundings are still running; wait for them, or press Stop.")
+        self._show_sounding(index)
+        self._panel.pages.turn_to(RESULTS)
+
+    def report(self) -> bytes:
+        assert self.section is not None
+        source, pool = (
+            self._panel.intake and self._panel.intake.source,
+            running_loop() and shared_pool(),
+        )
+        title = source.name if source else "Survey"
+        return survey_report(self.section, title, pool.map if pool else map).encode(
+            errors="replace"
+        )
+
+    def to_bytes(self) -> bytes:
+        """What was typed and the finished runs, as a zip of JSON and run files."""
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(buffer, "w") as archive:
+            state: dict[str, Any] = {"file": self._file, "choices": self.choices}
+            state["places"] = {name: asdict(place) for name, place in self._typed.items()}
+            state["results"] = [[name, *result[1:]] for name, result in self._results.items()]
+            archive.writestr("survey.json", json.dumps(state))
+            for number, result in enumerate(self._results.values()):
+                result.run.save(file := io.BytesIO())
+                archive.writestr(f"{number}.npz", file.getvalue())
+        return buffer.getvalue()
+
+    def restore(self, content: bytes) -> None:
+        """Take up what `to_bytes` gave, once the same file has been read."""
+        try:
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                state = json.loads(archive.read("survey.json"))
+                results = {
+                    name: Result(load(io.BytesIO(archive.read(f"{number}.npz"))), *prints)
+                    for number, (name, *prints) in enumerate(state["results"])
+                }
+            places = {name: Place(**fields) for name, fields in state["places"].items()}
+            choices = {name: state["choices"][name] for name in _UNCHOSEN}
+        except (zipfile.BadZipFile, KeyError, TypeError, ValueError) as error:
+            raise ValueError("The kept survey is damaged; press “Run all” again.") from error
+        if state["file"] != self._file:
+            raise ValueError("The kept survey is of other soundings; upload their file first.")
+        self._results, self._failed = results, {}
+        places = {name: replace(p, remarks=tuple(p.remarks)) for name, p in places.items()}
+        self.arrange(places, **choices)
 
     @cached_property
-    def _page(self) -> "SectionPage":
-        return SectionPage(self._panel)
+    def _page(self) -> SectionPage:
+        return SectionPage(self._panel, self)
 
-    def _draw(self) -> None:
-        self._page.show(self.section, all(each in self._runs for each in self._decisions()))
+    def _pool(self) -> Any:
+        return self._executor or (shared_pool() if running_loop() else None)
 
+    def _arranged(self) -> tuple[Section | None, Layout]:
+        if self._made is None:
+            soundings = [decided.sounding for decided in self._decisions()]
+            places = {each.name: self._typed.get(each.name, each.place) for each in soundings}
+            runs = {name: self._results[name].run for name in places if name in self._results}
+            chosen: dict[str, Any] = self.choices | {"line": names_on(self.choices["line"], places)}
+            if runs:
+                section = Section(runs, places, failed=self._failed, **chosen)
+                self._made = section, section.layout
+            else:
+                self._made = None, Layout(places, chosen["crs"], chosen["line"])
+        return self._made
 
-class SectionPage(w.VBox):
-    def __init__(self, panel: Panel) -> None:
-        self.section: Section | None = None
-        self._note, self._plot = c.Words("note"), Plot("section", height="medium")
-        self._table = w.HTML().add_class("psolab-scroll")
-        downloads = [
-            Download("Section report", "One HTML page on all soundings", self._report, panel.guard),
-            Download("Section CSV", "This table", self._csv, panel.guard),
-        ]
-        self._results = w.VBox([self._plot, self._table, w.HBox(downloads)])
-        super().__init__([self._note, self._results])
-
-    def show(self, section: Section | None, is_current: bool) -> None:
-        if section is not None and section is not self.section:
-            self._plot.show(section.chart())
-            self._table.value = html_table(section.table(), digits=3)
-        self.section = section
-        c.set_visible(self._results, self.section is not None)
-        if self.section is None:
-            self._note.say("Press “Run all” to see the file's soundings side by side.")
-        elif is_current:
-            self._note.say("Choose a sounding on the left to see its own results and cautions.")
+    def _answer(self) -> Answer:
+        """What stands above and below the page, in place of one sounding's answer."""
+        section, decisions = self.section, self._decisions()
+        remarks = list(section.remarks if section else self.layout.remarks)
+        names = [each.sounding.name for each in decisions]
+        waiting = [name for name in names if name not in self._results and name not in self._failed]
+        is_running = self._panel.player.state == "playing"
+        if section is None:
+            reasons = {reason: name for name, reason in reversed(self._failed.items())}
+            remarks += [caution(f"No result for {name}: {why}") for why, name in reasons.items()]
+            sentence = f"{len(names)} soundings. Press “Run all” for their section and map."
+            sentence = f"Running {len(names)} soundings." if is_running else sentence
         else:
-            self._note.say("The set-up has changed since this section; press “Run all” again.")
+            sentence = section.conclusion()
+            if any(d.sounding.name in self._results and not self.run_of(d) for d in decisions):
+                remarks.append(caution("The set-up has changed since; press “Run all” again."))
+            elif waiting and not is_running:
+                remarks.append(caution(f"Not run yet: {listed(waiting)}. “Run all” goes on."))
+        cautions = cautions_among(remarks)
+        basis = [text for text in remarks if text not in cautions]
+        basis += ["Ranges are 5 to 95%. Click a sounding for its own results."] * bool(section)
+        return Answer(sentence, " ".join(basis), cautions)
 
-    def _report(self) -> tuple[str, bytes]:
-        assert self.section is not None
-        page = comparison_report(
-            "Section", self.section.runs, self.section.chart(), self.section.table()
-        )
-        return "section-report.html", page.encode(errors="replace")
 
-    def _csv(self) -> tuple[str, bytes]:
-        assert self.section is not None
-        return "section.csv", csv_bytes(self.section.table())
+def _readings(decided: Decisions) -> list[Any]:
+    return [decided.sounding.name, decided.sounding.columns()]
+
+
+def _setup(decided: Decisions) -> str:
+    own = [sorted(decided.left_out), decided.ranges]
+    return _fingerprint([_readings(decided), decided.shared(), own])
+
+
+def _fingerprint(values: Any) -> str:
+    text = json.dumps(values, sort_keys=True, default=lambda array: np.asarray(array).tolist())
+    return hashlib.sha256(text.encode()).hexdigest()[:20]
