@@ -27,13 +27,24 @@ class _EchoProof(w.Widget):
         super().__init__(*arguments, **traits)
 
     def send_state(self, key: Any = None) -> None:
-        self._sent.append((time.monotonic(), self.value))
+        self._expect_echo()
         super().send_state(key)
+
+    def open(self) -> None:
+        self._expect_echo()
+        super().open()
 
     def set_state(self, state: dict[str, Any]) -> None:
         if state.get("value") is not None and self._is_echo(state["value"]):
             state = {name: value for name, value in state.items() if name != "value"}
         super().set_state(state)
+
+    def _expect_echo(self) -> None:
+        # A value between the steps is sure to come back, however long the kernel is kept busy.
+        lowest = 10**self.min if isinstance(self, w.FloatLogSlider) else self.min
+        steps = self._steps_between(self.value, lowest)
+        is_on_a_step = abs(steps - round(steps)) < 1e-6
+        self._sent.append((time.monotonic() if is_on_a_step else math.inf, self.value))
 
     def _is_echo(self, heard: float) -> bool:
         """Echoes come in order, so whatever was sent before this one will have none."""
