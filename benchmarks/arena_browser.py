@@ -60,7 +60,7 @@ def main():
         chromium() as browser,
     ):
         panel = server.open(new_page(browser), "Swarm arena")
-        time.sleep(5)  # the next visitor's kernel starts meanwhile
+        server.wait_for_spare(pages=1)  # the next visitor's kernel starts meanwhile
         running_figures(panel, "One swarm")
         press(panel, "Run")
         single, lag = steering_delays(panel)

@@ -45,7 +45,7 @@ def main():
     ):
         panel = server.open(new_page(browser), "VES")
         status = panel.locator(".psolab-status")
-        time.sleep(6)  # the next visitor's kernel starts meanwhile
+        server.wait_for_spare(pages=1)  # the next visitor's kernel starts meanwhile
         panel.get_by_text("Search", exact=True).click()
         panel.get_by_label("Speed").select_option(label="very slow")
         rates, stops = [], []

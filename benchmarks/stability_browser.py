@@ -105,11 +105,11 @@ def main():
         Dashboard(folder) as server,
         chromium() as browser,
     ):
-        time.sleep(8)  # the server warms a kernel while the user reaches for the browser
+        server.wait_for_spare()  # the server warms a kernel while the user reaches for the browser
         page = new_page(browser)
         panel, seconds = first_interaction(server, page)
         print(f"First interaction after the request: {seconds:.1f} s (target 4 s)")
-        time.sleep(6)  # and then it warms the next one
+        server.wait_for_spare(pages=1)  # and then it warms the next one
         single, lag = drag_delays(page)
         print(f"Drag to redrawn trajectory, median: {single:.0f} ms (target 60 ms)")
         print(f"Lag after a long drag: {lag:.0f} ms (target 150 ms)")

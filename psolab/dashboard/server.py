@@ -22,12 +22,28 @@ from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 from psolab.dashboard.ending import end_on
 from psolab.dashboard.kernels import DashboardKernels, OwnPython
 from psolab.dashboard.opening import ADDRESS, opened_in_browser
+from psolab.dashboard.scripts import EXTENSIONS, Script, joined_scripts
 
 _FOLDER = Path(__file__).parent
 _REMOTE_STYLE = re.compile(r'<link rel="stylesheet" href="https?://[^>]*>')
 # The panels say when their kernel is lost. Until they have appeared, the page has to.
 _LIFELINE = files("psolab.panels.kit").joinpath("lifeline.js").read_text(encoding="utf-8")
 _WATCH_LOADING = f'<script type="module" async>{_LIFELINE}watchLoading();</script>'
+# Or a dark page would be white until its header is drawn.
+_EARLY_THEME = """<style>:root[data-psolab-theme=dark] {
+  --jp-layout-color0: #111; --jp-layout-color1: #212121; --jp-content-font-color1: #fff;
+}</style><script>
+const askedTheme = new URLSearchParams(location.search).get("theme");
+if (/dark/i.test(askedTheme ?? document.cookie.match(/psolab-theme=[a-z]+/)))
+  document.documentElement.dataset.psolabTheme = "dark";
+</script>"""
+_VOILA_SCRIPT = '<script src="/voila/static/voila.js">'
+# The page has no formulas, but Voilà would load MathJax, and typeset a file's name with two "$".
+_NO_MATHJAX = {
+    "fullMathjaxUrl": "data:text/javascript,"
+    "MathJax={Hub:{Config(){},Configured(){},Queue(){},Register:{StartupHook(){}}}}//",
+    "mathjaxConfig": "none",
+}
 _RECONNECT_SECONDS = 8
 _ABANDONED_SECONDS = 300  # for a kernel whose page never finished loading
 
@@ -35,19 +51,34 @@ _ABANDONED_SECONDS = 300  # for a kernel whose page never finished loading
 class _Page(TornadoVoilaHandler):
     async def prepare(self) -> None:
         await super().prepare()
+        # The header sets the theme. Voilà would pass over the spare kernel for it.
+        self.request.arguments.pop("theme", None)
         # This sets the cookie without which a closing tab's request to end its kernel is refused.
         self.xsrf_token  # noqa: B018
 
     def write(self, chunk: Any) -> None:
         if isinstance(chunk, str):
             # Voilà's template asks a CDN for icon fonts that this page does not need.
-            chunk = _REMOTE_STYLE.sub("", chunk).replace("</head>", _WATCH_LOADING + "</head>")
+            chunk = _REMOTE_STYLE.sub("", chunk)
+            scripts = self.settings["joined_scripts"]
+            ahead = "".join(f'<link rel="preload" as="script" href="{each}">' for each in scripts)
+            chunk = chunk.replace("<head>", "<head>" + ahead)
+            chunk = chunk.replace("</head>", _EARLY_THEME + _WATCH_LOADING + "</head>")
+            tags = "".join(f'<script src="{each}"></script>' for each in scripts)
+            chunk = chunk.replace(_VOILA_SCRIPT, tags + _VOILA_SCRIPT)
         super().write(chunk)
 
     def on_finish(self) -> None:
         super().on_finish()
         if self.get_status() == 200:  # Voilà does not replace a spare that has died
             self.kernel_manager.fill_if_needed(notebook_name=self.notebook_path)
+
+
+class _Login(tornado.web.RequestHandler):
+    """Where a link leads that has no token. Voilà's own page is blank."""
+
+    def get(self) -> None:
+        self.write((_FOLDER / "login.html").read_text(encoding="utf-8"))
 
 
 class _Channels(VoilaKernelWebsocketHandler):
@@ -73,7 +104,10 @@ class _Dashboard(Voila):
         """Settings meant for other uses of Voilà could publish this one, or drop its token."""
 
     def init_handlers(self) -> list[Any]:
-        handlers = []
+        scripts = joined_scripts(self.static_paths, self.labextensions_path)
+        self.app.settings["joined_scripts"] = list(scripts)
+        handlers: list[Any] = [(re.escape(at), Script, {"content": scripts[at]}) for at in scripts]
+        handlers.append(("/login", _Login))
         for route, handler, *arguments in super().init_handlers():
             if handler is TornadoVoilaHandler:
                 handlers.append((r"/()", _Page, *arguments))
@@ -140,7 +174,8 @@ def _settings() -> Config:
         file_allowlist=[],
         kernel_spec_manager_class=OwnPython,
         multi_kernel_manager_class=DashboardKernels,
-        extension_denylist=["jupyterlab_pygments"],
+        extension_allowlist=EXTENSIONS,
+        page_config_hook=lambda page_config, **_: page_config | _NO_MATHJAX,
     )
     config.VoilaKernelManager.fill_delay = 5  # starting the next spare would slow this page
     config.MappingKernelManager.update(cull_idle_timeout=_ABANDONED_SECONDS, cull_interval=60)

@@ -112,6 +112,13 @@ class Dashboard(Server):
     def leave(self, page):
         page.close(run_before_unload=True)
 
+    def wait_for_spare(self, pages=0):
+        """Until a spare kernel stands beside those of so many pages, and all have come to rest."""
+        wait_for(lambda: len(self.kernels()) > pages)
+        used = -1.0
+        while used + 0.1 < (used := sum(k.cpu_times().user for k in self.kernels())):
+            time.sleep(3)
+
 
 class Lab(Server):
     """What `psolab lab` serves, with settings of its own."""
@@ -184,6 +191,18 @@ def upload(panel, button, *paths):
     with panel.page.expect_file_chooser() as chooser:
         press(panel, button)
     chooser.value.set_files(paths)
+
+
+@contextmanager
+def dropping(page, *paths, at=(700, 500)):
+    """Hold files or folders from the desktop over the page, and let go of them at the end."""
+    browser = page.context.new_cdp_session(page)
+    data = {"items": [], "files": list(map(str, paths)), "dragOperationsMask": 1}
+    event = {"x": at[0], "y": at[1], "data": data}
+    for kind in ("dragEnter", "dragOver"):
+        browser.send("Input.dispatchDragEvent", {"type": kind, **event})
+    yield
+    browser.send("Input.dispatchDragEvent", {"type": "drop", **event})
 
 
 def download(panel, button):
