@@ -12,7 +12,18 @@ from urllib.request import url2pathname
 
 import numpy as np
 import pytest
-from hosts import PSOLAB, Dashboard, Lab, Server, new_page, open_tab, press, upload, wait_for
+from hosts import (
+    PSOLAB,
+    Dashboard,
+    Lab,
+    Server,
+    dropping,
+    new_page,
+    open_tab,
+    press,
+    upload,
+    wait_for,
+)
 from playwright.sync_api import expect
 
 from psolab.models import ves
@@ -138,7 +149,12 @@ def test_an_old_spare_serves_and_only_a_dead_kernel_raises_the_alarm(browser, tm
     with Server([sys.executable, "-c", LONG_UNVISITED], tmp_path) as server:
         wait_for((tmp_path / "aged").exists)
         (kernel,), page = server.kernels(), new_page(browser)
-        panel, notice = Dashboard.open(server, page, "VES"), page.get_by_role("alert")
+        panel, notice = Dashboard.open(server, page), page.get_by_role("alert")
+        (sheet := tmp_path / "beach.csv").write_text("AB/2,rhoa\n1,90\n3,70\n10,30\n30,12\n90,9")
+        with dropping(page, sheet):
+            expect(page.get_by_text("Drop to open")).to_be_visible()
+        expect(panel.locator(".psolab-verdict").first).to_contain_text("beach")
+        wait_for(lambda: "psolab-work" in page.evaluate("document.cookie"))
 
         kernel.suspend()  # as silent as the busiest kernel
         wait_for_two_checks(page)
@@ -152,7 +168,11 @@ def test_an_old_spare_serves_and_only_a_dead_kernel_raises_the_alarm(browser, tm
         wait_for(lambda: not server.process.children())
         notice.get_by_role("button", name="Reload").click()
         expect(notice).to_have_count(0)
-        expect(page.locator(".stability-map")).to_be_visible()
+        offer = page.locator(".psolab-kept")
+        expect(offer).to_contain_text("VES: beach.csv")
+        press(offer, "Restore")
+        expect(panel.locator(".psolab-verdict").first).to_contain_text("beach")
+        expect(offer).to_be_hidden()
         page.close()
 
 

@@ -107,7 +107,20 @@ def test_the_dashboard_keeps_to_itself(dashboard, browser):
     page, addresses = new_page(browser), []
     page.on("request", lambda request: addresses.append(request.url))
     assert "/login" in page.request.get(dashboard.address).url
-    dashboard.open(page)
+    # A link has no token, so it leads through the login, and its settings must survive that.
+    page.goto(f"{dashboard.address}/#tab=Stability&member=CC")
+    page.get_by_label("Address or token").fill(f"{dashboard.address}/?token={dashboard.token}")
+    press(page, "Open")
+    expect(page.get_by_label("Member", exact=True)).to_have_value("CC")
+    type_into(page, "Inertia ω", 0.25)
+    page.get_by_label("Dark theme").click()
+    expect(page.locator(".psolab-dashboard")).to_have_css("background-color", "rgb(17, 17, 17)")
+    link = f"{dashboard.address}/#tab=Stability&member=CC&inertia-omega=0.25"
+    expect(page).to_have_url(link)
+    press(page, "Copy link")
+    expect(page.get_by_label("Link to this tab")).to_have_value(link)
+
+    assert len(addresses) < 40  # the scripts came joined
     assert {url.split("/")[2] for url in addresses if url.startswith("http")} == {
         dashboard.address.split("/")[2]
     }

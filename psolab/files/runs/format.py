@@ -38,19 +38,36 @@ _DECLARED = (
 
 
 def save(run: Run, path: Destination) -> None:
-    space, problem = run.objective.space, getattr(run, "problem", None)
+    problem = getattr(run, "problem", None)
     tree = {
-        "psolab": __version__,
-        "space": {"bounds": space.bounds, "log": space.log, "prior": space.prior},
-        "batch": run.objective.batch,
-        "problem": problem and {name: plain(getattr(problem, name)) for name in _DECLARED},
-        "builder": problem and problem.setup and problem.setup.builder,
+        **_posed(run.objective, problem),
         "own_code": own_code.results(run) if problem and not problem.setup else None,
         "settings": plain(run.settings),
         "stages": [stage.state() for stage in run.stages],
         "history": run.history.state(),
     }
     write_archive(path, tree)
+
+
+def save_problem(problem: Problem, path: Destination) -> None:
+    """A built-in problem that has no run yet, as the first half of a run file."""
+    write_archive(path, _posed(problem, problem))
+
+
+def load_problem(path: Destination, name: str) -> Problem:
+    tree = read_archive(path, name)[1]
+    return _problem(Space(**tree["space"]), tree, None)
+
+
+def _posed(objective: Objective, problem: Any) -> Tree:
+    space = objective.space
+    return {
+        "psolab": __version__,
+        "space": {"bounds": space.bounds, "log": space.log, "prior": space.prior},
+        "batch": objective.batch,
+        "problem": problem and {name: plain(getattr(problem, name)) for name in _DECLARED},
+        "builder": problem and problem.setup and problem.setup.builder,
+    }
 
 
 def load(

@@ -9,7 +9,7 @@ from psolab.files.tables.roles import key
 from psolab.files.tables.source import ReadError, Source, SourceLike, as_source
 
 _HEAD = 200_000  # characters; an electrode list or an EDI's notes come before the signature
-_TABS = {"ves": "VES", "gravity": "Gravity", "mt": "MT", "mt-profile": "MT 2-D", "vti": "VTI"}
+TABS = {"ves": "VES", "gravity": "Gravity", "mt": "MT", "mt-profile": "MT 2-D", "vti": "VTI"}
 
 _LINE = (
     "psolab inverts soundings and not sections, so use pyGIMLi or ResIPy, or copy the readings "
@@ -166,5 +166,5 @@ def admit(source: SourceLike, kind: str) -> Source:
     if found.kinds:
         file = quoted(source.name if isinstance(path, Source) else str(path))
         right = found.kinds[0]
-        cure = f"open it in the {_TABS[right]} tab, or run `psolab invert {right} {file}`"
+        cure = f"open it in the {TABS[right]} tab, or run `psolab invert {right} {file}`"
     raise ReadError.at(source.name, None, f"this is {found.name}", cure)

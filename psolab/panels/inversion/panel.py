@@ -152,6 +152,12 @@ class InversionPanel(Host):
     def _follow_problem(self) -> None:
         """Follow each change of `problem`, before it is drawn. Controls call no handler here."""
 
+    def _beyond_problem(self) -> Any:
+        """What the user chose that neither `problem` nor a control holds, fit for JSON."""
+
+    def _take_beyond_problem(self, kept: Any) -> None:
+        """Take that up again, after `_show_setup`."""
+
     def _drawn(self) -> None:
         """Follow each redraw, to place handles for instance."""
 
@@ -200,12 +206,13 @@ class InversionPanel(Host):
         """The run on show, or else the one that "Back to the last results" would bring back."""
         return self.run if self.run is not None and self.run.nfev else self._earlier
 
-    def show_on_same_data(self, problem: Problem, run: Run | None = None) -> None:
+    def show_on_same_data(self, problem: Problem, run: Run | None, beyond: Any) -> None:
         """Show a problem that was made from the file in use, which stays in use."""
         reading = self.reading
         with self.quietly():
             self._show_setup(problem)
         self.reading = reading or self.reading
+        self._take_beyond_problem(beyond)
         self.use(problem, run)
 
     def findings(self) -> Findings:

@@ -12,9 +12,7 @@ from psolab.files.runs.format import load
 from psolab.inverse.run import Run
 from psolab.panels.kit.controls import row
 from psolab.panels.kit.host import Host
-from psolab.panels.kit.transfer import Download, Upload
-
-_LARGEST_UPLOAD = 1_200_000_000
+from psolab.panels.kit.transfer import LARGEST_RUN, Download, Upload
 
 
 class Sharing(w.VBox):
@@ -23,7 +21,7 @@ class Sharing(w.VBox):
         guard = panel.guard
         page = Download("Report", "One HTML page that prints well", self.report, guard)
         save = Download("Save", "Keep this run in a file", self.run_file, guard)
-        reopen = Upload("Open", "Open a saved run", self.open_run, guard, limit=_LARGEST_UPLOAD)
+        reopen = Upload("Open", "Open a saved run", self.open_run, guard, limit=LARGEST_RUN)
         tables = Download("CSV", "The models and their summary, zipped", self.tables, guard)
         figures = Download("Figures", "Every figure as PNG and SVG, zipped", self.figures, guard)
         python = panel.button("Show as Python", "A script that repeats this run", panel.show_script)

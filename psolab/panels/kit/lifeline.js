@@ -12,16 +12,17 @@ const BUTTON_STYLE = `flex: none; padding: 10px 28px; font: inherit; font-weight
   background: #0072b2; border: 0; border-radius: 4px; cursor: pointer;`;
 
 function wordsFor(loss) {
+  const kept = document.querySelector(".psolab-dashboard") ? " Work that this browser has kept is then offered back." : "";
   if (loss === "kernel") {
     return inVoila()
-      ? ["This page has stopped working.", "The program behind it has ended. Reload to start afresh; unsaved results will be lost."]
-      : ["This panel's kernel has ended or restarted.", "Run the notebook's cells again to get a working panel."];
+      ? ["This page has stopped working.", `The program behind it has ended. Press Reload.${kept}`]
+      : ["This panel's kernel has ended or restarted.", `Run the notebook's cells again to get a working panel.${kept}`];
   }
   const commands = inVoila() ? "<b>make run</b> or <b>psolab</b>" : "<b>make lab</b> or <b>psolab lab</b>";
   const onThisMachine = ["127.0.0.1", "localhost", "[::1]"].includes(location.hostname);
   return onThisMachine
-    ? ["psolab has stopped.", `To start it again, type ${commands} in a terminal. It opens a new page.`]
-    : ["The server has stopped, or cannot be reached.", "Check the network, then start your server again from the page where you logged in."];
+    ? ["psolab has stopped.", `To start it again, type ${commands} in a terminal. It opens a new page.${kept}`]
+    : ["The server has stopped, or cannot be reached.", `Check the network, then start your server again from the page where you logged in.${kept}`];
 }
 
 function show(el, loss) {

@@ -1,15 +1,4 @@
-// A file button: it uploads in pieces that any Jupyter server lets through, or it downloads.
-const PIECE = 2 ** 21;
-
-async function upload(model, file) {
-  const { name, size } = file;
-  if (size > model.get("limit")) return model.send({ name, size, refused: true });
-  const content = await file.arrayBuffer();
-  for (let start = 0; start === 0 || start < size; start += PIECE) {
-    model.send({ name, size, start }, undefined, [content.slice(start, start + PIECE)]);
-  }
-}
-
+// A file button: it uploads or it downloads.
 function download(name, pieces) {
   const link = document.createElement("a");
   link.href = URL.createObjectURL(new Blob(pieces));
@@ -30,8 +19,7 @@ function render({ model, el }) {
     const input = Object.assign(document.createElement("input"), { type: "file", hidden: true });
     input.multiple = model.get("multiple");
     input.onchange = async () => {
-      for (const file of [...input.files]) await upload(model, file);
-      model.send({ finished: true });
+      await upload(model, [...input.files]);
       input.value = ""; // or choosing the same file again would do nothing
     };
     button.onclick = () => input.click();

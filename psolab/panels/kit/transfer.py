@@ -10,9 +10,12 @@ import traitlets
 from psolab.files.tables.source import MAX_BYTES
 from psolab.panels.kit.events import Guard
 
+LARGEST_RUN = 1_200_000_000
+PIECES = Path(__file__).with_name("pieces.js").read_text(encoding="utf-8")
+
 
 class _FileButton(anywidget.AnyWidget):
-    _esm = Path(__file__).with_name("transfer.js").read_text(encoding="utf-8")
+    _esm = PIECES + Path(__file__).with_name("transfer.js").read_text(encoding="utf-8")
     description = traitlets.Unicode().tag(sync=True)
     hint = traitlets.Unicode().tag(sync=True)
     limit = traitlets.Int(0).tag(sync=True)
@@ -37,14 +40,14 @@ class Upload(_FileButton):
         status: Callable[[tuple[float, str] | None], object] = lambda _: None,
     ) -> None:
         super().__init__(description=description, hint=hint, limit=limit, multiple=multiple)
-        self._on_files, self._status = on_files, status
+        self.on_files, self._status = on_files, status
         self._pieces: dict[str, list[bytes]] = {}
-        self._too_large: dict[str, Any] | None = None
+        self._refused: dict[str, Any] | None = None
         self.on_msg(guard(self._receive))
 
     def _receive(self, _: object, message: dict[str, Any], buffers: list[memoryview]) -> None:
         if message.get("refused"):
-            self._too_large = message
+            self._refused = message
         elif "start" in message:
             earlier = self._pieces.get(message["name"], []) if message["start"] else []
             self._pieces[message["name"]] = [*earlier, *map(bytes, buffers)]
@@ -54,14 +57,13 @@ class Upload(_FileButton):
         else:
             self._status(None)
             pieces, self._pieces = self._pieces, {}
-            too_large, self._too_large = self._too_large, None
-            if too_large:
-                raise ValueError(
-                    f"{too_large['name']} is {too_large['size'] / 1e6:.0f} MB, larger than the "
-                    f"limit of {self.limit / 1e6:.0f} MB; choose a smaller file."
-                )
+            refused, self._refused = self._refused, None
+            if refused and refused["size"] > (limit := refused.get("limit", self.limit)):
+                raise too_large(refused["name"], refused["size"], limit)
+            if refused:
+                raise ValueError(f"{refused['name']} could not be read; choose it again.")
             if pieces:
-                self._on_files({name: b"".join(parts) for name, parts in pieces.items()})
+                self.on_files({name: b"".join(parts) for name, parts in pieces.items()})
 
 
 class Download(_FileButton):
@@ -77,3 +79,10 @@ class Download(_FileButton):
     def _deliver(self, _: object, message: dict[str, Any], __: object) -> None:
         name, content = self._make()
         self.send({"view": message["view"], "name": name}, [content])
+
+
+def too_large(name: str, size: int, limit: int) -> ValueError:
+    return ValueError(
+        f"{name} is {size / 1e6:.0f} MB, larger than the limit of {limit / 1e6:.0f} MB; "
+        "choose a smaller file."
+    )

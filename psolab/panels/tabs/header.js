@@ -1,11 +1,4 @@
 const THEME_KEY = "psolab-theme";
-const inVoila = "voila" in document.body.dataset;
-
-function make(tag, properties, ...children) {
-  const element = Object.assign(document.createElement(tag), properties);
-  element.append(...children);
-  return element;
-}
 
 function tabList(model) {
   const tabs = [];
@@ -37,7 +30,7 @@ function helpDialog(model) {
     const rows = members.flatMap(([, title, , full]) => [make("dt", {}, title), make("dd", {}, full)]);
     tabs.append(make("h3", {}, `${name} ${subtitle}`), make("dl", {}, ...rows));
   }
-  const close = make("button", { className: "psolab-tool", onclick: () => dialog.close() }, "Close");
+  const close = tool("Close", () => dialog.close());
   const columns = make("div", { innerHTML: model.get("help") }, tabs);
   const dialog = make("dialog", { ariaLabel: "Help" }, make("h2", {}, "psolab in brief", close), columns);
   dialog.onclick = ({ target }) => target === dialog && dialog.close();
@@ -80,11 +73,10 @@ function themeSwitch(root, signal) {
 async function render({ model, el }) {
   const ended = new AbortController();
   const dialog = helpDialog(model);
-  const help = make("button", { className: "psolab-tool", onclick: () => dialog.showModal() }, "Help");
+  const help = tool("Help", () => dialog.showModal());
   el.append(make("h1", {}, "psolab"), tabList(model), help, dialog);
 
-  while (!el.closest(".psolab-dashboard")) await new Promise((later) => setTimeout(later, 20));
-  const root = el.closest(".psolab-dashboard");
+  const root = await dashboardOf(el);
   help.after(themeSwitch(root, ended.signal));
   // The panels fill what the header leaves of the window, however it has wrapped.
   const sizes = new ResizeObserver(([{ target }]) => {

@@ -1,13 +1,11 @@
 """The name, the tabs in their groups, the help and the theme switch."""
 
-from pathlib import Path
-
 import anywidget
 import traitlets
 
 from psolab import charts
+from psolab.panels.tabs.assets import script, text_of
 
-_HERE = Path(__file__).parent
 # Each group's name and subtitle, and its tabs' titles with a subtitle and a fuller account.
 _GROUPS = {
     ("Learn", "how a swarm searches, and why many models fit"): {
@@ -31,9 +29,9 @@ _GROUPS = {
 class Header(anywidget.AnyWidget):
     """`index` counts the tabs through both groups."""
 
-    _esm = (_HERE / "header.js").read_text(encoding="utf-8")
+    _esm = script("header.js")
     index = traitlets.Int().tag(sync=True)
-    groups: traitlets.List[object] = traitlets.List().tag(sync=True)
+    groups: "traitlets.List[object]" = traitlets.List().tag(sync=True)
     help = traitlets.Unicode().tag(sync=True)
 
     def __init__(self, titles: list[str], index: int) -> None:
@@ -41,5 +39,5 @@ class Header(anywidget.AnyWidget):
             [*group, [[titles.index(title), title, *words] for title, words in tabs.items()]]
             for group, tabs in _GROUPS.items()
         ]
-        text = (_HERE / "help.html").read_text(encoding="utf-8").format_map(vars(charts))
+        text = text_of("help.html").format_map(vars(charts))
         super().__init__(index=index, groups=groups, help=text)

@@ -1,6 +1,6 @@
 """Everything that the user has decided about one sounding, apart from any widget."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -67,6 +67,19 @@ class Decisions:
 
     def shared(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in SHARED}
+
+    def plain(self) -> dict[str, Any]:
+        """What the user chose, fit for JSON."""
+        ranges = list(self.ranges_by_layers.items())
+        return {**self.shared(), "left_out": sorted(self.left_out), "ranges": ranges}
+
+    def with_plain(self, chosen: dict[str, Any]) -> "Decisions":
+        values = {name: chosen[name] for name in SHARED}
+        values["aquifer"], values["left_out"] = (
+            tuple(chosen["aquifer"]),
+            frozenset(chosen["left_out"]),
+        )
+        return replace(self, **values, ranges_by_layers=dict(chosen["ranges"]))
 
     def has_readings_of(self, other: "Decisions") -> bool:
         mine, theirs = self.sounding, other.sounding

@@ -194,6 +194,15 @@ class VesPanel(InversionPanel):
             self._start_with([decided])
         self.reading = self._decided.sounding
 
+    def _beyond_problem(self) -> Any:
+        return [self._current, [decided.plain() for decided in self._decisions]]
+
+    def _take_beyond_problem(self, kept: Any) -> None:
+        pairs = zip(self._decisions, kept[1], strict=False)
+        self._decisions[: len(kept[1])] = [known.with_plain(chosen) for known, chosen in pairs]
+        self._current = min(kept[0], len(self._decisions) - 1)
+        self.reading = self._decided.sounding
+
     def _drawn(self) -> None:
         if self.run is None:
             problem = self.problem
