@@ -62,7 +62,8 @@ class DashboardPanel(Panel):
         self._header = Header(self._titles, self._titles.index(tab))
         waiting = Words("hint", "Loading…")
         sheets = [w.VBox([waiting]) for _ in self._titles]
-        self._tabs = w.Tab(sheets, selected_index=self._header.index).add_class("psolab-sheets")
+        self._tabs = w.Tab(sheets, titles=self._titles, selected_index=self._header.index)
+        self._tabs.add_class("psolab-sheets")  # whose own bar is hidden
         w.jslink((self._header, "index"), (self._tabs, "selected_index"))  # even if we are busy
         self._tabs.observe(self.guard(lambda _: self._open()), "selected_index")
 
