@@ -62,6 +62,7 @@ def main():
                 for _ in range(VISITS):
                     shutil.rmtree(cache, ignore_errors=True)
                     time.sleep(SPARE_SECONDS)
+                    server.wait_for_spare()
                     visits.append(visit(server, browser, tab))
                 for what, times in zip(
                     ("picture", "answer"), zip(*visits, strict=True), strict=False

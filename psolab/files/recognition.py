@@ -27,7 +27,7 @@ def kinds_of(source: Source) -> list[str]:
     if named[best[0]] >= _FEWEST_NAMES:
         return _narrowed(source, best)
     # One word of a kind's own will do, such as "AB/2" beside the names of the soundings.
-    return best if len(best) == 1 and _can_read(source, best[0]) else []
+    return best if len(best) == 1 and can_read(source, best[0]) else []
 
 
 def _columns_named(source: Source, name: str) -> int:
@@ -46,11 +46,11 @@ def _narrowed(source: Source, names: list[str]) -> list[str]:
     """Those that can read the file. If none can, each would say why in its own way."""
     if len(names) == 1:
         return names
-    able = [name for name in names if _can_read(source, name)]
+    able = [name for name in names if can_read(source, name)]
     return able or (["mt"] if set(names) == {"mt", "mt-profile"} else names)
 
 
-def _can_read(source: Source, name: str) -> bool:
+def can_read(source: Source, name: str) -> bool:
     try:
         kind(name).read(source)
     except ValueError:

@@ -9,6 +9,7 @@ import pytest
 import psolab
 from psolab.models import ves
 from psolab.models.gravity import synthetic
+from psolab.models.ves.places import Place
 from psolab.panels import DashboardPanel
 
 QUICK = "particles=10&iterations=3&ranges-from=the+swarm+alone&polish-the-best-model=off"
@@ -158,6 +159,15 @@ def test_a_sheet_comes_back_with_its_soundings_its_set_up_and_its_result():
     again.player.play()
     assert again.run.x.tolist() == panel.run.x.tolist()
 
+    panel._survey.run_all()
+    panel._survey.arrange({"SE1": Place(chainage=40.0)}, depth=25.0)
+    _, again = restored(dashboard)
+    assert again._verdict.value == panel._verdict.value and not again._cautions.value.count("again")
+    assert again._survey.layout.places[0].chainage == 40 and again._survey.choices["depth"] == 25
+    assert [run.fun for run in again.section.runs.values()] == [
+        run.fun for run in panel.section.runs.values()
+    ]
+
     panel._cutoff.value = 5  # which sets the run aside
     _, again = restored(dashboard)
     assert again.run is None and again.problem.cutoff == 5
@@ -171,7 +181,7 @@ def test_the_choices_of_a_reading_and_a_set_up_from_side_files_come_back():
 
     panel = drop(dashboard, {"line.csv": stations()})
     panel._anomaly.value, panel._window.value = "SBA", "500, 11500"
-    drop(dashboard, {"holes.txt": b"4000 300 320\n8000 200 260\n"})
+    drop(dashboard, {"holes.txt": b"distance,least,greatest\n4000,300,320\n8000,200,260\n"})
     dashboard._notice.choices["Gravity: Borehole file"]()
     assert "4000" not in address(dashboard)
     _, again = restored(dashboard)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import traitlets
 
@@ -10,11 +10,9 @@ from psolab.panels.kit.events import Guard
 from psolab.panels.kit.frame import Panel
 from psolab.panels.kit.transfer import LARGEST_RUN, PIECES, Upload, too_large
 from psolab.panels.tabs.assets import script
+from psolab.panels.tabs.destinations import DATA, RUN, STATIONS, Button, buttons_for, is_station
 from psolab.panels.tabs.notice import Notice
 from psolab.panels.tabs.parts import parts_of
-
-if TYPE_CHECKING:
-    from psolab.panels.tabs.destinations import Button
 
 Files = dict[str, bytes]
 _MOST_TO_CHOOSE_FROM = 12
@@ -39,27 +37,26 @@ class Drop(Upload):
         super()._receive(_, message, buffers)
 
     def _sort(self, files: Files) -> None:
-        from psolab.panels.tabs.destinations import STATIONS, buttons_for, is_station
-
         stations = {name: data for name, data in files.items() if is_station(name, data)}
         groups: dict[tuple[Button, ...], Files] = {}
         if len(stations) > 1:
             groups[STATIONS,] = stations
             files = {name: data for name, data in files.items() if name not in stations}
-        faults, here = [], self._show(None)[0]
+        faults, (here, panel) = [], self._show(None)
+        main = (DATA, RUN, STATIONS.name)
+        at_hand = [Button(here, name) for name in _uploads(panel) if name not in main]
         for name, content in files.items():
             try:
-                buttons = buttons_for(name, content)
+                buttons = buttons_for(name, content, at_hand)
             except ValueError as error:
                 faults.append(str(error))
                 continue
-            buttons = [each for each in buttons if each.tab == here] or buttons
+            if {each.tab for each in buttons} == {"MT", "MT 2-D"}:  # a file of several stations
+                buttons = [each for each in buttons if each.tab == here] or buttons
             groups.setdefault(tuple(buttons), {})[name] = content
         self._go_through(list(groups.items()), _few(faults))
 
-    def _go_through(
-        self, groups: list[tuple[tuple["Button", ...], Files]], said: list[str]
-    ) -> None:
+    def _go_through(self, groups: list[tuple[tuple[Button, ...], Files]], said: list[str]) -> None:
         """Open what is certain, and ask about the rest, one question at a time."""
         opened = []
         groups = sorted(groups, key=lambda group: (len(group[0]) != 1, len(group[1]) > 1))
@@ -78,27 +75,23 @@ class Drop(Upload):
         self._notice.say(" ".join([*opened, *said]) if len(opened) > 1 or said else "")
 
     def _question(
-        self, likely: tuple["Button", ...], files: Files
-    ) -> tuple[str, dict[str, tuple["Button", Files]]]:
-        from psolab.panels.tabs.destinations import DATA, FOR_DATA, RUN, Button
-
+        self, likely: tuple[Button, ...], files: Files
+    ) -> tuple[str, dict[str, tuple[Button, Files]]]:
         if len(likely) == 1:
             names = list(files)[:_MOST_TO_CHOOSE_FROM]
             answers = {name: (likely[0], {name: files[name]}) for name in names}
             return f"{likely[0].tab} takes one file at a time. Which shall it open?", answers
-        tab, panel = self._show(None)
-        others = [Button(tab, name) for name in _uploads(panel) if name not in (DATA, RUN)]
         answers = {
             each.tab if each.name == DATA else f"{each.tab}: {each.name}": (each, files)
-            for each in likely or (*FOR_DATA, *others)
+            for each in likely
         }
-        doubt = "Several tabs can read {}" if likely else "The kind of data in {} cannot be told"
-        return doubt.format(", ".join(_few(list(files))).rstrip(".")) + ". Open it in:", answers
+        what = ", ".join(_few(list(files))).rstrip(".")
+        return f"The right place for {what} cannot be told. Open it in:", answers
 
-    def _upload(self, button: "Button") -> Upload:
+    def _upload(self, button: Button) -> Upload:
         return _uploads(self._show(button.tab)[1])[button.name]
 
-    def _hand_over(self, button: "Button", files: Files) -> None:
+    def _hand_over(self, button: Button, files: Files) -> None:
         """What the tab refuses, it says itself, beside the controls that can mend it."""
         upload = self._upload(button)
         for name, content in files.items():

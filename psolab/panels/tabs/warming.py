@@ -30,7 +30,6 @@ def steps() -> Iterator[Callable[[], object]]:
         yield partial(import_module, library)
     for name in panels.__all__:
         yield partial(getattr, panels, name)
-    yield partial(import_module, "psolab.panels.tabs.destinations")
     yield _start_compiling
 
 

@@ -7,7 +7,6 @@ from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from psolab.files.runs.format import load, load_problem, save_problem
 from psolab.files.tables.source import Source
 from psolab.inverse.problem import Problem
 from psolab.inverse.run import Run
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
     from psolab.panels.inversion import InversionPanel
 
 FORMAT = 1
-ABOUT, _DATA, _PROBLEM, _RUN = "about", "data", "problem", "run"
+ABOUT, _DATA, _PROBLEM, _RUN, _SURVEY = "about", "data", "problem", "run", "survey"
 # What tells whether a file would be the same as last time, and what writes it.
 File = tuple[object, Callable[[], bytes]]
 
@@ -26,6 +25,7 @@ class Work:
     def __init__(self, title: str, panel: "InversionPanel", state: PanelState) -> None:
         self._title, self._panel, self._state = title, panel, state
         self._example = panel.problem
+        self._survey = getattr(panel, "_survey", None)
         self._runs: dict[str, File] = {}
         self._run: Run | None = None
         self._untouched: tuple[Problem, dict[str, str]] = panel.problem, {}
@@ -47,10 +47,14 @@ class Work:
 
     def files(self, with_new_runs: bool = True) -> dict[str, File]:
         """None while there is nothing to lose. Each can be written on another thread."""
+        from psolab.files.runs.format import save_problem
+
         panel, source = self._panel, self._source
         if with_new_runs:
             self._run = panel.last_run
             self._runs = {_RUN: self._run_file(self._run)} if self._run else {}
+            if self._survey and self._survey.contents:
+                self._runs[_SURVEY] = self._survey.contents, self._survey.to_bytes
         files = dict(self._runs)
         problem, settings = self._untouched
         is_untouched = panel.problem is problem and self._settings() == settings
@@ -71,6 +75,7 @@ class Work:
             "choices": panel.intake.choices if panel.intake else {},
             "settings": self._state.settings(),
             "beyond": panel._beyond_problem(),
+            "section": self._survey and self._survey.choices,
             "run_on_show": on_show,
         }
         text = json.dumps(about)
@@ -78,6 +83,8 @@ class Work:
 
     def restore(self, about: dict[str, Any], files: dict[str, bytes]) -> list[str]:
         """Returns the settings that were refused. Files are opened before the tab is changed."""
+        from psolab.files.runs.format import load, load_problem
+
         panel, settings = self._panel, {str(k): str(v) for k, v in about["settings"].items()}
         run = load(_named(files[_RUN], "The kept run")) if _RUN in files else None
         on_show = run if about["run_on_show"] else None
@@ -92,6 +99,9 @@ class Work:
         elif panel.intake:
             panel.intake.forget()
             panel.reading = None
+        if self._survey and _SURVEY in files and _DATA in files:
+            self._survey.restore(files[_SURVEY])
+            self._survey.arrange(**about["section"])
         for _ in range(2):  # a setting of the reader, such as a strike, poses the problem anew
             if problem is not None and (panel.problem is not problem or panel.run is not on_show):
                 panel.show_on_same_data(problem, on_show, about["beyond"])

@@ -166,6 +166,11 @@ class Survey:
             errors="replace"
         )
 
+    @property
+    def contents(self) -> list[object]:
+        """The runs and the typed places, to tell whether they have changed."""
+        return [*self._results.values(), *self._typed.items()]
+
     def to_bytes(self) -> bytes:
         """What was typed and the finished runs, as a zip of JSON and run files."""
         buffer = io.BytesIO()
