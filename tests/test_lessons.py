@@ -63,7 +63,7 @@ class Student:
     def run(self, size=None):
         """A smaller sample than the student's saves time, and its ranges are a little rougher."""
         if size:
-            self.set({"Sample size": size, "Speed": "fastest"})
+            self.set({"Sample size": size})
         self.press("Run")
         return self.panel.ensemble
 
@@ -336,7 +336,7 @@ def test_lesson_9_vti_and_mt(student):
 
     student.set({"Ground": "smooth (Occam)"})
     smooth = student.run()
-    student.sees("between 352 and 507 m")
+    student.sees("between 350 and 510 m")
     assert [layered.median("conductance"), smooth.median("conductance")] == approx([260] * 2, abs=6)
 
 

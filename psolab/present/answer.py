@@ -11,7 +11,7 @@ from psolab.inverse.quantity import Quantity, rounded
 from psolab.inverse.run import Run
 from psolab.inverse.sampling.smc import POOR_POSTERIOR
 from psolab.inverse.sampling.smoother import Smoother
-from psolab.present.tables import Table
+from psolab.present.tables import Ranged, Table
 from psolab.remarks import cautions_among
 
 _MOST_PARAMETERS = 60  # beyond this a table lists the derived quantities alone
@@ -49,12 +49,11 @@ def answer(run: Run, findings: Findings) -> Answer:
         source += ", which tends to be too narrow"
     prior, sampled = [_prior(problem)], problem
     if isinstance(free := ensemble.problem, FreeLayers):
-        models = "the posterior, with the number of layers and the noise level unknown"
-        best = f"The swarm's best few layers have a misfit of {problem.misfit_text(run.fun)}"
-        prior = [f"1 to {free.layering.most} layers, the fewer the likelier beforehand"]
+        models, prior = f"1 to {free.layering.most} layers (fewer are likelier), noise unknown", []
+        best = f"The swarm's misfit is {problem.misfit_text(run.fun)}"
     elif ensemble.approximate:
-        source = f"{source}, which is approximate"
-        best = f"The swarm's best misfit is {problem.misfit_text(run.fun)}"
+        source = f"{source} (approximate)"
+        best = f"The swarm's misfit is {problem.misfit_text(run.fun)}"
         if isinstance(run.sampler, Smoother):
             models, sampled = _members_in_words(run.sampler), problem.whole
             prior = [] if problem.scores_hold_penalty else prior
@@ -132,7 +131,8 @@ def percentile_table(
         "mean": "Mean",
     }
     table: dict[str, list[Any]] = {"Quantity": [problem.quantity(name).title for name in names]}
-    table |= {heading: [row[key] for row in rows] for key, heading in headings.items()}
+    for key, heading in headings.items():
+        table[heading] = [Ranged.within(row[key], row["p5"], row["p95"]) for row in rows]
     if any(row["share_absent"] > 0 for row in rows):
         table["Models without it (%)"] = [100 * row["share_absent"] for row in rows]
     return table

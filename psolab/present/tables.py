@@ -6,9 +6,23 @@ from collections.abc import Mapping
 from html import escape
 from typing import Any
 
-from psolab.inverse.quantity import rounded
+from psolab.inverse.quantity import in_range, rounded
 
 Table = Mapping[str, Any]  # columns of one length, by heading
+
+
+class Ranged(float):
+    """A number that keeps all its digits, and is printed to the precision of its range."""
+
+    text: str
+
+    @classmethod
+    def within(cls, value: float, low: float, high: float) -> float:
+        if not high > low:
+            return value
+        number = cls(value)
+        number.text = in_range(value, low, high)
+        return number
 
 
 def html_table(table: Table, most: int = 500, digits: int = 4) -> str:
@@ -23,10 +37,7 @@ def html_table(table: Table, most: int = 500, digits: int = 4) -> str:
 
 
 def text_table(table: Table, most: int | None = None) -> str:
-    columns = [
-        [heading, *(cell if isinstance(cell, str) else rounded(cell, 4) for cell in cells[:most])]
-        for heading, cells in table.items()
-    ]
+    columns = [[heading, *map(_text_cell, cells[:most])] for heading, cells in table.items()]
     widths = [max(map(_width, column)) for column in columns]
     lines = []
     for row in zip(*columns, strict=True):
@@ -42,7 +53,15 @@ def _width(text: str) -> int:
     return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
 
 
+def _text_cell(value: Any) -> str:
+    if isinstance(value, Ranged):
+        return value.text
+    return value if isinstance(value, str) else rounded(value, 4)
+
+
 def _html_cell(value: Any, digits: int) -> str:
+    if isinstance(value, Ranged):
+        return value.text
     if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral):
         whole_digits = len(f"{abs(float(value)):.0f}")
         return rounded(float(value), max(digits, whole_digits) if whole_digits < 8 else digits)

@@ -6,6 +6,7 @@ ever written again: a failure here is a fault of the reader. Only public names a
 
 import importlib.util
 import json
+import re
 from html import escape
 from pathlib import Path
 
@@ -27,6 +28,7 @@ STORED, RECOMPUTED, POLISHED = 1e-9, 1e-4, 2e-2
 DERIVED = ("tolerance", "errors", "truth", "count", "wide count", "calibrated")
 # Its sampler had not begun, so how that starts is for the present release to say.
 BETWEEN_STAGES = "vti-after-peak.npz"
+NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
 SLOW = ("aquifer.npz", "gravity.npz", "reservoir.npz")
 
 PANELS = {
@@ -61,6 +63,28 @@ def first_sentence(text):
     return text.split(". ")[0].removesuffix(".")
 
 
+def says_the_same(seen, recorded):
+    """The same words, and the same numbers but for rounding: ranges now have one precision."""
+    if "This assumes exactly" in seen:
+        # Layered ground is now described, and its number of layers owned up to, after this.
+        seen, recorded = first_sentence(seen), first_sentence(recorded)
+    numbers = zip(NUMBER.findall(seen), NUMBER.findall(recorded), strict=False)
+    return NUMBER.sub("#", seen) == NUMBER.sub("#", recorded) and all(
+        abs(float(new) - float(old)) <= (last_digit(new) + last_digit(old)) / 2
+        for new, old in numbers
+    )
+
+
+def last_digit(number):
+    """What it is worth. Zeros that end a whole number count only among its first two digits."""
+    whole, _, decimals = number.lstrip("-").partition(".")
+    return 0.1 ** len(decimals) if decimals else 10 ** (len(whole[2:]) - len(whole[2:].rstrip("0")))
+
+
+def sentence_of(run):
+    return run.problem.conclusion(run.calibrated)
+
+
 def compare(seen, entry, keys):
     recorded, found = entry["shown"] | entry["computed"], []
     for key in keys:
@@ -69,9 +93,7 @@ def compare(seen, entry, keys):
             if key in ("next nfev", "next stage"):
                 continue  # rounding decides when a polish has converged
             rel = POLISHED
-        if key == "sentence" and "This assumes exactly" in (seen[key] or ""):
-            # Layered ground is now described, and its number of layers owned up to, after this.
-            found += differences(*map(first_sentence, (seen[key], recorded[key])), rel, key)
+        if key == "sentence" and seen[key] and says_the_same(seen[key], recorded[key]):
             continue
         found += differences(seen[key], recorded[key], rel, key)
     return found
@@ -99,7 +121,7 @@ def test_a_file_gives_what_it_gave_and_goes_on(name):
 def test_a_run_of_the_users_own_code_shows_without_it(name):
     entry = RECORD[name]
     seen = observe.shown(psolab.load(FOLDER / name), entry["asked"])
-    assert seen.pop("sentence", None) == entry.get("bare sentence")
+    assert says_the_same(seen.pop("sentence", None) or "", entry.get("bare sentence") or "")
     assert compare(seen, entry, sound(seen, entry, "bare")) == []
 
 
@@ -157,12 +179,13 @@ def test_a_file_opens_in_its_panel(name):
     assert np.allclose(panel.run.problem.bounds, shown["bounds"], STORED, 0)
     if shown["calibrated"]:
         assert len(panel.ensemble) == shown["calibrated"]["size"]
-        assert escape(shown["sentence"]) in words(panel)
+        assert says_the_same(sentence_of(panel.run), shown["sentence"])
+        assert escape(sentence_of(panel.run)) in words(panel)
 
 
 def test_a_file_makes_a_report(tmp_path):
     name = "command-ves.npz"
-    psolab.files.write_report(psolab.load(FOLDER / name), tmp_path / "report.html")
+    psolab.files.write_report(run := psolab.load(FOLDER / name), tmp_path / "report.html")
     page, shown = (tmp_path / "report.html").read_text("utf-8"), RECORD[name]["shown"]
-    for text in (shown["title"], shown["sentence"], *shown["remarks"]):
+    for text in (shown["title"], sentence_of(run), *shown["remarks"]):
         assert escape(text) in page

@@ -6,7 +6,7 @@ import numpy as np
 
 from psolab.arrays import Array
 from psolab.inverse.ensemble import Ensemble
-from psolab.inverse.quantity import rounded
+from psolab.inverse.quantity import ends
 from psolab.models.ves.inversion import SoundingProblem
 from psolab.present import layers
 
@@ -64,8 +64,7 @@ def layer_table(problem: SoundingProblem, ensemble: Ensemble) -> dict[str, list[
     def spread(name: str) -> str:
         if name not in problem.quantities:
             return ""
-        ends = [rounded(end) for end in ensemble.interval(0.9, name)]
-        return " to ".join(dict.fromkeys(ends))
+        return " to ".join(dict.fromkeys(ends(*ensemble.interval(0.9, name))))
 
     numbers = range(1, problem.layers + 1)
     resolved = {product.name for product in dar_zarrouk_parameters(problem, ensemble)}

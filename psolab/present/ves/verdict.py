@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from psolab.inverse.ensemble import Ensemble
-from psolab.inverse.quantity import interval, rounded
+from psolab.inverse.quantity import in_range, interval, rounded
 from psolab.models.ves.inversion import SoundingProblem
 from psolab.models.ves.quantities import AQUIFER, BEDROCK, SALT_WATER
 from psolab.present import layers
@@ -133,7 +133,7 @@ def _body(problem: SoundingProblem, ensemble: Ensemble, name: str) -> str:
             f"There is no sign of {noun} ({meaning}) down to {seen} m, as far as the sounding sees."
         )
     low, middle, high = ensemble.percentiles([5, 50, 95], name)
-    depths = f"{_range((low, high), 'm')} deep (5 to 95%; median {rounded(middle, 2)} m)"
+    depths = f"{_range((low, high), 'm')} deep (5 to 95%; median {in_range(middle, low, high)} m)"
     if high == 0:
         depths = "at the surface"
     if absent < 0.005:
@@ -153,7 +153,7 @@ def _aquifer(problem: SoundingProblem, ensemble: Ensemble) -> str:
     thickness = _range((low, high), "m").removeprefix("at ")
     return (
         f"In the {seen} m that the sounding sees, ground of {least} to {most} ohm-m is "
-        f"{thickness} thick (5 to 95%; median {rounded(middle, 2)} m)."
+        f"{thickness} thick (5 to 95%; median {in_range(middle, low, high)} m)."
     )
 
 
