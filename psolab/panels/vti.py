@@ -49,8 +49,8 @@ class VtiPanel(InversionPanel):
     """
 
     _hint_text = (
-        "Press Run: short offsets leave η wide open. Lengthen the spread to 2200 m and run again, "
-        "or try the Race page."
+        "Press Run: long offsets pin η down. Shorten the spread to the paper's 720 m and run "
+        "again, or try the Race page."
     )
     _kind = _builder = "vti"
     problem: PicksProblem
@@ -64,7 +64,7 @@ class VtiPanel(InversionPanel):
         self._seed = 0
         self._ground = c.choice("Ground", "A test model of Huamán and Pacheco (2009)", _GROUNDS)
         tip = "The offset of the last receiver"
-        self._spread = c.slider("Spread (m)", tip, 720.0, 100.0, 4000.0, 5.0)
+        self._spread = c.slider("Spread (m)", tip, 2200.0, 100.0, 4000.0, 5.0)
         tip = "The standard deviation of the noise added to each pick"
         self._noise = c.slider("Noise (ms)", tip, 1e3 * NOISE, 0.0, 10.0, 0.1)
         tip = "The standard deviation of a pick; 0 takes the file's, or else the picks' scatter"
