@@ -21,6 +21,17 @@ MUTED = "#8C8C8C"
 SERIES = ("#CC79A7", "#56B4E9", "#E69F00", "#009E73", "#D55E00", "#0072B2", "#B8AA00")
 
 _MOST_TICKS = 6
+# Stops of the colour maps that our own charts use, so that a panel need not load Matplotlib. The
+# last four are Cynthia Brewer's.
+_STOPS = {
+    "viridis": "440154 482475 414487 355f8d 2a788e 21918c 22a884 44bf70 7ad151 bddf26 fde725",
+    "cividis": "00224e 083370 35456c 4f576c 666970 7d7c78 948e77 aea371 c8b866 e5cf52 fee838",
+    "magma": "000004 140e36 3b0f70 641a80 8c2981 b73779 de4968 f7705c fe9f6d fecf92 fcfdbf",
+    "YlGnBu": "ffffd9 edf8b1 c7e9b4 7fcdbb 41b6c4 1d91c0 225ea8 253494 081d58",
+    "RdPu": "fff7f3 fde0dd fcc5c0 fa9fb5 f768a1 dd3497 ae017e 7a0177 49006a",
+    "RdBu": "67001f b2182b d6604d f4a582 fddbc7 f7f7f7 d1e5f0 92c5de 4393c3 2166ac 053061",
+    "RdYlBu": "a50026 d73027 f46d43 fdae61 fee090 ffffbf e0f3f8 abd9e9 74add1 4575b4 313695",
+}
 
 
 @dataclass(frozen=True)
@@ -255,6 +266,8 @@ def elided(name: str) -> str:
 
 @cache
 def _palette(colours: str | tuple[str, ...], count: int) -> Array:
+    if isinstance(colours, str) and (named := _STOPS.get(colours.removesuffix("_r"))):
+        colours = tuple(f"#{stop}" for stop in named.split())[:: -1 if "_r" in colours else 1]
     if isinstance(colours, str):
         import matplotlib
 

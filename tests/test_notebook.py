@@ -71,7 +71,8 @@ def test_the_summary_is_the_samples_percentiles(run):
 def test_the_plot_has_the_four_charts_and_shows_in_a_notebook(run):
     figure = run.plot()
     titles = [axes.get_title("left") for axes in figure.axes]
-    assert titles[1:] == ["Parameters", "Convergence", "Histogram"]
+    assert titles[1:] == ["", "Parameters", "Convergence", "Histogram"]
+    assert figure.axes[1].get_ylabel() == "Res. (σ)"
     assert DisplayFormatter().format(figure)[0]["image/png"]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import zlib
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -15,6 +16,7 @@ from psolab.inverse.batches import OverModels
 from psolab.inverse.diagnostics import Diagnostics, distances, effective_sizes, leaning
 from psolab.inverse.outlets import Shown
 from psolab.inverse.problem import Problem
+from psolab.inverse.quantity import Quantity
 from psolab.inverse.statistics import Of, Statistics
 
 _MOST_DIAGNOSED = 200  # parameters
@@ -61,6 +63,7 @@ class Ensemble(Statistics, Shown):
     """
 
     predicted: Array | None = None  # each model's data, where its sampler has kept them
+    _derived: tuple[Any, dict[str, Array]] = None, {}  # values so far, after what they are of
 
     def __init__(
         self,
@@ -107,7 +110,7 @@ class Ensemble(Statistics, Shown):
             return self.models[:, of]
         derived = {} if self.problem is None else self.problem.derived
         if of in derived:
-            return np.asarray(derived[of].function(self.models), float)
+            return self._derived_values(of, derived[of]).copy()
         if of not in self.names:
             raise ValueError(f"There is no {of!r}; choose from {[*derived, *self.names]!r:.400}.")
         return self.models[:, self.names.index(of)]
@@ -201,6 +204,15 @@ class Ensemble(Statistics, Shown):
     def has(self, name: str) -> bool:
         """Whether this is one of its quantities, and not of models of another kind."""
         return name in (self.names if self.problem is None else self.problem.quantities)
+
+    def _derived_values(self, name: str, quantity: Quantity) -> Array:
+        """Each is computed once, as one sentence asks for several statistics of it."""
+        models = self.problem, self.models.shape, zlib.crc32(np.ascontiguousarray(self.models).data)
+        if self._derived[0] != models:
+            self._derived = models, {}
+        if name not in (known := self._derived[1]):
+            known[name] = np.asarray(quantity.function(self.models), float)
+        return known[name]
 
     def _resampled(self, count: int) -> Ensemble:
         """So many models of equal weight."""

@@ -1,18 +1,23 @@
 """Views that suit any problem. A view is a pure function from findings to a chart."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from psolab import charts
 from psolab.arrays import Array
-from psolab.charts import Axis, Chart, Layer, Line, Points, Raster
+from psolab.charts import Area, Axis, Chart, Layer, Line, Points, Raster
 from psolab.inverse.ensemble import Ensemble, Findings
 from psolab.inverse.problem import Problem
-from psolab.inverse.quantity import interval
+from psolab.inverse.quantity import Quantity, interval
 from psolab.inverse.run import Run
+from psolab.present import fit, picked
+from psolab.present.once import once
 
 _BINS = 36
 _MOST_CORRELATED = 100
 _MOST_POINTS = 400
+_MOST_VISITS = 2000  # of a swarm, whose histogram is drawn anew in each frame
 _TALLEST_SPIKE = 2.0  # times the sample's tallest bar; a taller one ends at the top of the chart
 
 
@@ -23,15 +28,14 @@ def coloured(findings: Findings) -> list[tuple[Ensemble, str]]:
 
 
 def data_chart(problem: Problem, findings: Findings) -> Chart:
-    index = np.arange(1, problem.data.size + 1)
-    layers: list[Layer] = []
-    if problem.errors is not None:
-        low, high = problem.data - problem.errors, problem.data + problem.errors
-        layers.append(charts.band(index, low, high, charts.MUTED, "± error"))
-    layers.append(Points(index, problem.data, charts.DATA, "data", size=6))
-    if findings.best is not None:
-        layers.append(Line(index, problem.prediction(findings.best), charts.BEST, "best model"))
-    return Chart("Data and fit", Axis("Datum number"), Axis("Value"), layers)
+    index = np.arange(1.0, problem.data.size + 1)
+    return fit.curve_chart(problem, findings, index, (Axis("Datum number"), Axis("Value")))
+
+
+def boxes(places: Array, width: float, low: Array, high: Array, colour: str, label: str) -> Area:
+    """A range at each place."""
+    x = places[:, None] + width * np.array([-1, 1, 1, -1])
+    return Area(x, np.column_stack([low, low, high, high]), colour, label, opacity=0.5)
 
 
 def model_chart(problem: Problem, findings: Findings) -> Chart:
@@ -39,22 +43,28 @@ def model_chart(problem: Problem, findings: Findings) -> Chart:
     space = problem.space
     index = np.flatnonzero(space.free) + 1
     layers: list[Layer] = []
+    if findings.ensemble is None:
+        low, high = np.outer([5, 95], np.ones(len(index)))
+        layers.append(boxes(index, 0.36, low, high, charts.MUTED, "prior, 5–95%"))
     for width, (ensemble, colour) in zip((0.36, 0.24), coloured(findings), strict=False):
-        low, high = 100 * space.to_positions(ensemble.thinned(_MOST_POINTS).percentiles([5, 95]))
-        x = index[:, None] + width * np.array([-1, 1, 1, -1])
-        y = np.column_stack([low, low, high, high])
-        layers.append(charts.Area(x, y, colour, f"{ensemble.label}, 5 to 95%", opacity=0.5))
+        low, high = _within_bounds(problem, ensemble.thinned(_MOST_POINTS).percentiles([5, 95]))
+        label = ensemble.label + ", 5–95%" * (ensemble is findings.ensemble)
+        layers.append(boxes(index, width, low, high, colour, label))
     for model, colour, label, marker in [
         (problem.truth, charts.TRUTH, "truth", "diamond"),
-        (findings.best, charts.BEST, "best model", "circle"),
+        (findings.best, charts.BEST, "best", "circle"),
     ]:
         if model is not None:
-            layers.append(
-                Points(index, 100 * space.to_positions(model), colour, label, marker=marker)
-            )
+            places = _within_bounds(problem, model)
+            layers.append(Points(index, places, colour, label, marker=marker))
     count = len(problem.names)
     x_axis = Axis("Parameter", limits=(0.4, count + 0.6), names=problem.names if count <= 8 else ())
-    return Chart("Parameters", x_axis, Axis("Place within bounds (%)", limits=(0, 100)), layers)
+    y_axis = Axis("Place within bounds (%)", limits=(0, 100))
+    chart = Chart("Parameters", x_axis, y_axis, layers)
+    if (models := picked.few_models(findings)) is None:
+        return chart
+    draw = picked.lines if len(index) > 1 else picked.dots
+    return picked.lit(chart, [draw(index, _within_bounds(problem, models))])
 
 
 def conclusion(problem: Problem, ensemble: Ensemble) -> str:
@@ -72,10 +82,15 @@ def histogram_chart(problem: Problem, findings: Findings, name: str) -> Chart:
     quantity = problem.quantity(name)
     marks = [(problem.true_value(name), charts.TRUTH, "truth")]
     if findings.best is not None and name in problem.quantities:
-        marks.append((float(quantity.function(findings.best[None])[0]), charts.BEST, "best model"))
-    counted = [(e, colour, e.values(name)) for e, colour in coloured(findings) if e.has(name)]
+        marks.append((float(quantity.function(findings.best[None])[0]), charts.BEST, "best"))
+    counted = [
+        (few, colour, _values(problem, few, name))
+        for ensemble, colour in coloured(findings)
+        if ensemble.has(name)
+        for few in [ensemble if ensemble.calibrated else ensemble.thinned(_MOST_VISITS)]
+    ]
     ends = [_bulk(values) for _, _, values in counted] + [[value] for value, _, _ in marks]
-    axis = Axis(quantity.title, quantity.log)
+    axis = _axis_of(quantity, name)
     extent = Points(np.concatenate([[np.nan], *ends]), 0)
     low, high = Chart("", axis, axis, [extent]).limits()[0]
     edges = (np.geomspace if quantity.log else np.linspace)(low, high, _BINS + 1)
@@ -92,27 +107,34 @@ def histogram_chart(problem: Problem, findings: Findings, name: str) -> Chart:
         top = max(top, 5 * np.ceil(tallest * 1.05 / 5))
     for (ensemble, colour, values), heights in zip(counted, shares, strict=True):
         absent = ensemble.weights[np.isnan(values)].sum()
-        note = f" ({absent:.0%} {quantity.absent})" if absent >= 0.005 else ""
+        noted = absent >= 0.005 and ensemble is counted[-1][0]
+        note = f" ({absent:.0%} {quantity.absent})" * bool(noted)
         layers.append(charts.bars(edges, heights.clip(0, top), colour, ensemble.label + note))
+    if (chosen := findings.picked) and counted and chosen.has(name):
+        ensemble, _, values = counted[-1]
+        kept = picked.among(ensemble, chosen) & ~np.isnan(values)
+        heights = 100 * np.histogram(values[kept], edges, weights=ensemble.weights[kept])[0]
+        layers.append(charts.bars(edges, heights.clip(0, top), charts.PICKED, chosen.label, 0.85))
     layers += [
         Line([value, value], [0, top], colour, label, dashed=colour == charts.TRUTH)
         for value, colour, label in marks
         if np.isfinite(value)
     ]
-    x_axis = Axis(quantity.title, quantity.log, (low, high))
+    x_axis = replace(axis, limits=(low, high))
     return Chart("Histogram", x_axis, Axis("Share of models (%)", limits=(0, top)), layers)
 
 
 def ecdf_chart(problem: Problem, findings: Findings, name: str) -> Chart:
     quantity = problem.quantity(name)
     layers = []
-    for ensemble, colour in (pair for pair in coloured(findings) if pair[0].has(name)):
+    chosen = [(findings.picked, charts.PICKED)] if findings.picked else []
+    for ensemble, colour in (pair for pair in coloured(findings) + chosen if pair[0].has(name)):
         values, shares = ensemble.ecdf(name)
         kept = np.linspace(0, len(values) - 1, min(len(values), _MOST_POINTS)).astype(int)
         values, shares = values[kept], shares[kept]
         steps = np.repeat(np.append(0, shares), 2)[1:-1]
         layers.append(Line(np.repeat(values, 2), 100 * steps, colour, ensemble.label))
-    x_axis, y_axis = Axis(quantity.title, quantity.log), Axis("Share below (%)", limits=(0, 100))
+    x_axis, y_axis = _axis_of(quantity, name), Axis("Share below (%)", limits=(0, 100))
     return Chart("Cumulative distribution", x_axis, y_axis, layers)
 
 
@@ -123,7 +145,7 @@ def correlation_chart(ensemble: Ensemble) -> Chart:
     names = ensemble.names if count <= 11 else ()
     image = Raster(matrix, (0.5, count + 0.5) * 2, "correlation", colours="RdBu_r", limits=(-1, 1))
     axes = Axis("Parameter", names=names), Axis("Parameter", names=names, reverse=True)
-    return Chart(f"Trade-offs in the {ensemble.label}", *axes, [image])
+    return Chart(f"Trade-offs, {ensemble.label}", *axes, [image])
 
 
 def convergence_chart(problem: Problem, run: Run | None, tolerance: float | None = None) -> Chart:
@@ -155,6 +177,22 @@ def convergence_chart(problem: Problem, run: Run | None, tolerance: float | None
         )
     y_axis = Axis("Misfit and dispersion", log=True, limits=None if len(best) else (1, 100))
     return Chart("Convergence", Axis("Iteration", limits=(0, last)), y_axis, layers)
+
+
+def _axis_of(quantity: Quantity, name: str) -> Axis:
+    """Words get a capital; a name or a symbol stays as it is."""
+    title = quantity.title
+    in_words = quantity.label != name and title[:1].isascii()
+    return Axis(title[:1].upper() + title[1:] if in_words else title, quantity.log)
+
+
+def _within_bounds(problem: Problem, models: Array) -> Array:
+    return 100 * problem.space.to_positions(models)
+
+
+@once
+def _values(problem: Problem, ensemble: Ensemble, name: str) -> Array:
+    return ensemble.values(name)
 
 
 def _bulk(values: Array) -> Array:

@@ -11,7 +11,10 @@ from psolab.inverse.ensemble import Ensemble, Findings
 from psolab.inverse.quantity import interval, rounded
 from psolab.models.groundwater.aquifer import SECONDS_A_DAY, Aquifer
 from psolab.models.scenarios.marginals import cell_spreads
+from psolab.present import fit
 from psolab.present import scenarios as shared
+from psolab.present.once import once
+from psolab.present.predictions import predictions
 from psolab.present.presenter import ReducedPresenter, Tables
 
 _UNIT = "log10 T (m²/s)"
@@ -29,38 +32,46 @@ class AquiferPresenter(ReducedPresenter):
     def data_charts(self, findings: Findings) -> list[Chart]:
         """Heads against the distance east; uniform ground without pumping would give the line."""
         problem, flow = self.problem, self.problem.flow
-        east = problem.cell * (flow.wells[:, 1] + 0.5)
+        east, predicted = _east(problem), predictions(problem, findings)
         edges = [0, problem.cell * flow.shape[1]]
         layers: list[Layer] = [
             Line(edges, [flow.west, flow.east], charts.MUTED, "uniform", dashed=True),
+            *fit.band_bars(east, predicted, "5–95%", width=9),
+            *fit.error_bars(east, problem.data, problem.errors),
             Points(east, problem.data, charts.DATA, "data", size=11, hollow=True),
         ]
-        if findings.best is not None:
-            heads = problem.prediction(findings.best)
-            layers.append(Points(east, heads, charts.BEST, "best model"))
-        return [Chart("Heads in the wells", Axis("East (m)"), Axis("Head (m)"), layers)]
+        if (heads := shared.best_data(problem, findings)) is not None:
+            layers.append(Points(east, heads, charts.BEST, "best model", size=5))
+        chart = Chart("Heads in the wells", _along(problem), Axis("Head (m)"), layers)
+        return [fit.with_dots(chart, east, predicted)]
+
+    def residual_chart(self, findings: Findings) -> Chart | None:
+        problem = self.problem
+        if (heads := shared.best_data(problem, findings)) is None:
+            return None
+        series = fit.Series(np.arange(len(heads)), _east(problem))
+        return fit.strip(problem, heads, predictions(problem, findings), _along(problem), [series])
 
     def model_charts(self, findings: Findings) -> list[Chart]:
-        """The truth if known, the best model, the mean and the standard deviation.
+        """The mean, the standard deviation, the best model, and the truth if it is known.
 
-        Until a model fits, the last two are those of the prior.
+        Until a model fits, the first two are those of the prior, and a scenario is the third.
         """
-        problem, prior_std = self.problem, cell_spreads(self.problem.scenarios.values)
+        problem, prior_std = self.problem, _prior_spreads(self.problem)
         mean, std, source = problem.basis.mean, prior_std, "prior"
-        if few := shared.mapped(findings):
-            fields = problem.expand(few.models)
-            mean, source = few.weights @ fields, few.label
-            fields -= mean
-            std = np.sqrt(np.einsum("m,mc,mc->c", few.weights, fields, fields))
-        best = np.nan * mean if findings.best is None else problem.expand(findings.best)
+        if few := shared.mapped(problem, findings):
+            (mean, std), source = _moments(few), few.label
+        name, one = "A scenario of the prior", problem.scenarios.gallery[0]
+        if (best := shared.best_model(problem, findings)) is not None:
+            name, one = "Best model", problem.expand(best)
         widest = round(1.1 * float(prior_std.max()), 2)
         shown = [
-            field_map(problem, "Best model", best),
             field_map(problem, f"Mean, {source}", mean),
             field_map(problem, f"Std. deviation, {source}", std, widest),
+            field_map(problem, name, one),
         ]
         truth = problem.full.truth
-        return shown if truth is None else [field_map(problem, "Truth", truth), *shown]
+        return shown if truth is None else [*shown, field_map(problem, "Truth", truth)]
 
     def appraisal_charts(self, findings: Findings) -> list[Chart]:
         return [shared.marginals_chart(self.problem, findings)]
@@ -95,6 +106,27 @@ class AquiferPresenter(ReducedPresenter):
             f"std log10 T ({ensemble.label})": fields.std(),
         }
         return {"maps": columns}
+
+
+def _east(problem: Aquifer) -> Array:
+    return problem.cell * (problem.flow.wells[:, 1] + 0.5)
+
+
+def _along(problem: Aquifer) -> Axis:
+    return Axis("East (m)", limits=(0, problem.cell * problem.flow.shape[1]))
+
+
+@once
+def _prior_spreads(problem: Aquifer) -> Array:
+    return cell_spreads(problem.scenarios.values)
+
+
+@once
+def _moments(fields: Ensemble) -> tuple[Array, Array]:
+    """Each cell's mean and standard deviation."""
+    mean = fields.weights @ fields.models
+    squares = np.einsum("m,mc,mc->c", fields.weights, fields.models, fields.models)
+    return mean, np.sqrt(np.maximum(squares - mean**2, 0))
 
 
 def field_map(problem: Aquifer, title: str, field: Array, widest: float | None = None) -> Chart:

@@ -12,7 +12,9 @@ from psolab.inverse.free_layers import FreeLayers
 from psolab.inverse.quantity import ends, rounded
 from psolab.models.layered_problem import ABSENT, SIGHT, LayeredProblem
 from psolab.models.layers import resistivity_at, split, staircase, tops
+from psolab.present import picked
 from psolab.present.generic import coloured
+from psolab.present.once import once
 
 _MOST_MODELS, _MODELS_IN_A_BAND = 2000, 400
 _ROWS = 90
@@ -31,6 +33,7 @@ def layered(problem: LayeredProblem, ensemble: Ensemble) -> Array:
     return (own if isinstance(own, FreeLayers) else problem).layered(ensemble.models)
 
 
+@once
 def sight(problem: LayeredProblem, ensemble: Ensemble) -> float:
     """The depth of investigation, below which nothing is said: the median of the models' own.
 
@@ -62,12 +65,26 @@ def depths_in_sight(
 
 def bands(problem: LayeredProblem, findings: Findings, limits: tuple[float, float]) -> list[Area]:
     """From 5 to 95% of each ensemble."""
-    found = []
-    for ensemble, colour in coloured(findings):
-        depths = depths_in_sight(problem, ensemble, limits, _ROWS)
-        low, high = profiles(problem, ensemble, depths, _MODELS_IN_A_BAND).percentiles([5, 95])
-        found.append(charts.upright_band(depths, low, high, colour, ensemble.label))
-    return found
+    return [_band(problem, ensemble, colour, limits) for ensemble, colour in coloured(findings)]
+
+
+@once
+def _band(
+    problem: LayeredProblem, ensemble: Ensemble, colour: str, limits: tuple[float, float]
+) -> Area:
+    depths = depths_in_sight(problem, ensemble, limits, _ROWS)
+    low, high = profiles(problem, ensemble, depths, _MODELS_IN_A_BAND).percentiles([5, 95])
+    return charts.upright_band(depths, low, high, colour, ensemble.label)
+
+
+def with_picked(problem: LayeredProblem, findings: Findings, chart: Chart) -> Chart:
+    """Each of some picked models as a staircase, as far down as the sounding sees."""
+    if not (findings.picked and findings.ensemble):
+        return chart
+    top, bottom = chart.limits()[1]
+    seen = float(np.clip(sight(problem, findings.ensemble), top, bottom))
+    grounds = layered(problem, findings.picked.thinned(picked.MOST_LINES))
+    return picked.lit(chart, [picked.lines(*staircase(grounds, top, seen))])
 
 
 def model_lines(
@@ -95,22 +112,33 @@ def probability_chart(
     assert x.limits is not None and y.limits is not None
     sample = findings.calibrated or findings.forming
     if sample is None:
-        title = "Ground, 5 to 95%" if findings.swarm else "Ground"
-        return Chart(title, x, y, [*bands(problem, findings, y.limits), *lines])
+        title = "Ground, 5–95%" if findings.swarm else "Ground"
+        layers: Sequence[Layer] = bands(problem, findings, y.limits)
+    else:
+        title = "Ground" if findings.calibrated else "Ground, so far"
+        layers = _chances(problem, sample, x, y)
+        if not is_free(sample):
+            layers = [*layers, *bands(problem, Findings(swarm=findings.swarm), y.limits)]
+    return with_picked(problem, findings, Chart(title, x, y, [*layers, *lines]))
+
+
+@once
+def _chances(problem: LayeredProblem, sample: Ensemble, x: Axis, y: Axis) -> list[Layer]:
+    assert x.limits is not None and y.limits is not None
     columns = max(round(10 * np.log10(x.limits[1] / x.limits[0])), 10)
     depths, seen = np.geomspace(*y.limits, 2 * _ROWS + 1)[1::2], sight(problem, sample)
     at = profiles(problem, sample, depths)
-    edges = np.geomspace(*x.limits, columns + 1)
-    shares = 100 * at.histogram(bins=edges)[0].T
+    low, high = np.log(x.limits)
+    # One more column on each side takes what lies off the chart.
+    column = np.floor((np.log(at.models) - low) / (high - low) * columns).clip(-1, columns) + 1
+    cells = column.astype(int) + (columns + 2) * np.arange(_ROWS)
+    weights = np.repeat(100 * at.weights, _ROWS)
+    shares = np.bincount(cells.ravel(), weights, _ROWS * (columns + 2)).reshape(_ROWS, -1)[:, 1:-1]
     image = np.where((shares > 0) & (depths <= seen)[:, None], shares, np.nan)
-    layers: list[Layer] = [
-        Raster(image, (*x.limits, *y.limits), "Probability (%)", colours=_BLUES, limits=(0, 50)),
+    return [
+        Raster(image, (*x.limits, *y.limits), "Chance (%)", colours=_BLUES, limits=(0, 50)),
         *_unseen(x.limits, y.limits, seen),
     ]
-    if not is_free(sample):
-        layers += bands(problem, Findings(swarm=findings.swarm), y.limits)
-    title = "Ground" if findings.calibrated else "Ground, as the sample forms"
-    return Chart(title, x, y, [*layers, *lines])
 
 
 def layering_charts(problem: LayeredProblem, findings: Findings, y: Axis) -> list[Chart]:
@@ -122,23 +150,43 @@ def layering_charts(problem: LayeredProblem, findings: Findings, y: Axis) -> lis
     title = f"Interfaces of ×{_MARKED_CONTRAST:g} or more"
     if sample is None:
         return [Chart(title, x, y)]
-    few, seen = sample.thinned(_MOST_MODELS), sight(problem, sample)
-    models, depths = layered(problem, few), depths_in_sight(problem, sample, y.limits, _ROWS)
-    marked = np.abs(np.diff(np.log(split(models)[0]))) >= np.log(_MARKED_CONTRAST)
-    places = np.log10(np.where(marked, tops(models)[:, 1:], np.inf).clip(1e-30))
-    near = (np.abs(places - depth) <= 0.05 for depth in np.log10(depths))
-    chance = 100 * np.array([few.weights @ each.any(axis=1) for each in near])
+    seen, depths = sight(problem, sample), depths_in_sight(problem, sample, y.limits, _ROWS)
+    chance = _interface_chances(problem, sample, depths)
     curve: list[Layer] = [
         charts.upright_band(depths, 0 * chance, chance, colour),
         Line(chance, depths, colour),
     ]
+    if chosen := findings.picked:
+        theirs = _interface_chances(problem, chosen.thinned(_MODELS_IN_A_BAND), depths)
+        curve.append(Line(theirs, depths, charts.PICKED, picked.PICKED))
     found = [Chart(title, x, y, [*_unseen((0, 100), y.limits, seen, label=""), *curve])]
     if isinstance(sample.problem, FreeLayers):
         edges = np.arange(sample.problem.layering.most + 1) + 0.5
         shares = 100 * sample.histogram("layers", edges)[0]
         axes = Axis("Layers", limits=(edges[0], edges[-1])), Axis("Share of models (%)")
-        found.append(Chart("Number of layers", *axes, [charts.bars(edges, shares, colour)]))
+        counts = [charts.bars(edges, shares, colour)]
+        if chosen and is_free(chosen):
+            share = sample.weights[picked.among(sample, chosen)].sum()
+            theirs = 100 * share * chosen.histogram("layers", edges)[0]
+            counts.append(charts.bars(edges, theirs, charts.PICKED, picked.PICKED, 0.85))
+        found.append(Chart("Number of layers", *axes, counts))
     return found
+
+
+@once
+def _interface_chances(problem: LayeredProblem, sample: Ensemble, depths: Array) -> Array:
+    """In percent, of a marked one within a twentieth of a decade of each depth."""
+    few = sample.thinned(_MOST_MODELS)
+    models, logs = layered(problem, few), np.log10(depths)
+    marked = np.abs(np.diff(np.log(split(models)[0]))) >= np.log(_MARKED_CONTRAST)
+    places = np.log10(tops(models)[:, 1:].clip(1e-30))
+    # Each interface covers a run of depths, less those that the one above it has covered.
+    stops = np.where(marked, np.searchsorted(logs, places + 0.05, "right"), 0)
+    covered = np.maximum.accumulate(np.pad(stops, [(0, 0), (1, 0)]), axis=1)[:, :-1]
+    starts = np.maximum(np.searchsorted(logs, places - 0.05), covered)
+    weights = (few.weights[:, None] * (stops > starts)).ravel()
+    rises, falls = (np.bincount(at.ravel(), weights, len(logs) + 1) for at in (starts, stops))
+    return 100 * np.cumsum(rises - falls)[:-1].clip(0)
 
 
 def model_table(problem: LayeredProblem, model: Array) -> dict[str, Array]:
@@ -152,6 +200,7 @@ def model_table(problem: LayeredProblem, model: Array) -> dict[str, Array]:
     }
 
 
+@once
 def description(problem: LayeredProblem, ensemble: Ensemble, limits: tuple[float, float]) -> str:
     """The resistivity at the depths where its median turns, as far down as the sounding sees."""
     grid = depths_in_sight(problem, ensemble, limits, 60)
@@ -180,6 +229,7 @@ def prior_in_words(free: FreeLayers) -> list[str]:
     ]
 
 
+@once
 def strays(ensemble: Ensemble) -> tuple[Array, Array]:
     """The data that free layers leave far out, and by how much the data exceed the predictions."""
     free, few = ensemble.problem, ensemble.thinned(_MODELS_IN_A_BAND)
@@ -214,5 +264,4 @@ def _unseen(
 ) -> list[Area]:
     if seen >= limits[1]:
         return []
-    label = label and f"{label}: below {rounded(seen, 2)} m"
     return [charts.band(across, [max(seen, limits[0])] * 2, [limits[1]] * 2, charts.MUTED, label)]

@@ -14,6 +14,7 @@ from psolab.inverse.ensemble import Ensemble, Findings
 from psolab.inverse.problem import Problem
 from psolab.inverse.reduction import Reduced
 from psolab.present import fit, generic
+from psolab.present.scenarios import in_cells, picked_in_cells
 
 Tables = dict[str, dict[str, Array]]  # by name, and then by column heading
 
@@ -57,8 +58,8 @@ class Presenter:
         """The data less the best model's, as a strip under the first data chart."""
         if findings.best is None:
             return None
-        above = next(iter(self.problem.data_charts(Findings())))
-        return fit.residual_chart(self.problem, findings.best, above)
+        above = next(iter(self.problem.data_charts(findings)))
+        return fit.residual_chart(self.problem, findings, above)
 
     def model_charts(self, findings: Findings) -> Iterable[Chart]:
         """The best model, among those that fit.
@@ -155,6 +156,9 @@ class ReducedPresenter(Presenter):
     def data_charts(self, findings: Findings) -> Iterable[Chart]:
         return self.problem.full.data_charts(self._in_full(findings))
 
+    def residual_chart(self, findings: Findings) -> Chart | None:
+        return self.problem.full.residual_chart(self._in_full(findings))
+
     def model_charts(self, findings: Findings) -> Iterable[Chart]:
         return self.problem.full.model_charts(self._in_full(findings))
 
@@ -171,7 +175,7 @@ class ReducedPresenter(Presenter):
         terms = self.problem.terms
         share = self.problem.basis.explained[terms - 1]
         only = "only" if terms < self.problem.basis.terms else "all"
-        kept = f"{only} {terms} patterns vary, with {share:.0%} of the basis's variance"
+        kept = f"{only} {terms} patterns vary, with {share:.0%} of the variance"
         return [*self.problem.full.assumptions(), kept]
 
     def cautions(self, ensemble: Ensemble) -> list[str]:
@@ -181,12 +185,14 @@ class ReducedPresenter(Presenter):
         return self.problem.full.tables(self.problem.expanded(ensemble))
 
     def _in_full(self, findings: Findings) -> Findings:
-        swarm, calibrated, forming = (
-            ensemble and self.problem.expanded(ensemble.thinned(self.models_in_a_view))
-            for ensemble in (findings.swarm, findings.calibrated, findings.forming)
-        )
+        expanded: dict[str, Any] = {
+            name: in_cells(self.problem, ensemble, self.models_in_a_view)
+            for name in ("swarm", "calibrated", "forming")
+            if (ensemble := getattr(findings, name))
+        }
         best = None if findings.best is None else self.problem.expand(findings.best)
-        return replace(findings, best=best, swarm=swarm, calibrated=calibrated, forming=forming)
+        chosen = picked_in_cells(self.problem, findings, self.models_in_a_view)
+        return replace(findings, best=best, picked=chosen, **expanded)
 
 
 def presenter(problem: Problem) -> Presenter:

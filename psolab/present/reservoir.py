@@ -1,6 +1,8 @@
 """What is shown and said of a history match."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -18,15 +20,18 @@ from psolab.models.reservoir.forward import (
     SHAPE,
     WELLS,
     Forward,
-    Survey,
 )
 from psolab.models.reservoir.matching import Reservoir
+from psolab.present import fit, picked
 from psolab.present import scenarios as shared
+from psolab.present.once import once
+from psolab.present.predictions import predictions
 from psolab.present.presenter import ReducedPresenter, Tables
 
-_PRIOR_DRAWS = 200
+_PRIOR_DRAWS, _IN_A_QUARTILE_MAP = 200, 100
 _MARKERS = ("circle", "square", "diamond", "triangle-up")
 _POOR_FIT = 1.2
+_NUMBERS = Forward.split(np.arange(DATA))  # of the data of each kind
 
 
 class ReservoirPresenter(ReducedPresenter):
@@ -43,15 +48,27 @@ class ReservoirPresenter(ReducedPresenter):
     def data_charts(self, findings: Findings) -> list[Chart]:
         return [*production_charts(self.problem, findings), *image_charts(self.problem, findings)]
 
+    def residual_chart(self, findings: Findings) -> Chart | None:
+        """Of the oil rates."""
+        problem = self.problem
+        if (best := shared.best_data(problem, findings)) is None:
+            return None
+        wells = zip(_NUMBERS.oil.T, shared.LINE_COLOURS, strict=True)
+        series = [fit.Series(numbers, problem.flood.days, colour) for numbers, colour in wells]
+        return fit.strip(problem, best, predictions(problem, findings), _time(problem), series)
+
     def model_charts(self, findings: Findings) -> list[Chart]:
-        cubes = _cubes(self.problem, findings, slice(None))
+        """The chance of sand in the option "layer", and then every layer."""
+        cubes, layer = _cubes(self.problem, findings), _layer(findings)
+        title = f"Sand in layer {layer}, {_source(findings)}"
+        chance = _map(title, cubes["P(sand)"][layer - 1], "Probability")
         image = shared.tiled(np.concatenate(list(cubes.values())), SHAPE[0])
-        label = "Share of sand, or its probability"
+        label = "Sand"
         raster = Raster(*image, label, colours=shared.ROCK_COLOURS, limits=(0, 1))
-        title = f"Every layer, with statistics of the {_source(findings)}"
+        title = f"Every layer, {_source(findings)}"
         x_axis = Axis("Layer, from the top", names=[str(layer + 1) for layer in range(SHAPE[0])])
         y_axis = Axis("", reverse=True, names=list(cubes))
-        return [Chart(title, x_axis, y_axis, [raster], equal=True, wide=True)]
+        return [chance, Chart(title, x_axis, y_axis, [raster], equal=True, wide=True)]
 
     def appraisal_charts(self, findings: Findings) -> list[Chart]:
         return [shared.marginals_chart(self.problem, findings)]
@@ -98,93 +115,89 @@ class ReservoirPresenter(ReducedPresenter):
 
 def production_charts(problem: Reservoir, findings: Findings) -> list[Chart]:
     """Oil rates, liquid rates and the injection pressure: data as points, the best as lines."""
-    days = problem.flood.days
-    data = Forward.split(problem.data)
-    best = _best_survey(problem, findings)
-    time = Axis("Time (days)", limits=(0, 1.04 * days[-1]))
-    shown = []
-    for kind in ("oil", "liquid"):
-        layers: list[Layer] = []
-        for well, name in enumerate(PRODUCERS):
-            colour, rates = shared.LINE_COLOURS[well], getattr(data, kind)[:, well]
-            layers.append(Points(days, rates, colour, name, marker=_MARKERS[well]))
+    days, errors = problem.flood.days, problem.errors
+    best, sampled = shared.best_data(problem, findings), predictions(problem, findings)
+
+    def chart(title: str, y: str, curves: Iterable[tuple[Array, str, str, str]]) -> Chart:
+        lines: list[Layer] = []
+        points: list[Layer] = []
+        chosen = []
+        for numbers, colour, name, marker in curves:
+            own, data = sampled.of(partial(np.take, indices=numbers, axis=1)), problem.data[numbers]
+            alone = colour == charts.DATA
+            lines += fit.band(days, own) if alone else fit.band(days, own, colour, "")
             if best is not None:
-                layers.append(Line(days, getattr(best, kind)[:, well], colour))
-        title = f"{kind.capitalize()}: data" + (" and best model" if best else "")
-        shown.append(Chart(title, time, Axis("Rate (m³/day)"), layers))
-    layers = [Points(days, data.pressure, charts.DATA, "data")]
-    if best is not None:
-        layers.append(Line(days, best.pressure, charts.BEST, "best model"))
-    return [*shown, Chart("Injection pressure", time, Axis("Above producers (bar)"), layers)]
+                look = (charts.BEST, "best model") if alone else (colour, "")
+                lines.append(Line(days, best[numbers], *look))
+            lines += fit.error_bars(days, data, None if errors is None else errors[numbers])
+            points.append(Points(days, data, colour, name, marker=marker))
+            chosen += [] if own.picked is None else [own.picked]
+        drawn = Chart(title, _time(problem), Axis(y), lines + points)
+        return picked.lit(drawn, [picked.lines(days, np.vstack(chosen))] if chosen else [])
+
+    looks = shared.LINE_COLOURS, PRODUCERS, _MARKERS
+    banded = ", with 5–95% bands" * (sampled.band is not None)
+    rates = [
+        chart(f"{kind} rate{banded}", "Rate (m³/day)", zip(numbers.T, *looks, strict=True))
+        for kind, numbers in [("Oil", _NUMBERS.oil), ("Liquid", _NUMBERS.liquid)]
+    ]
+    pressure = _NUMBERS.pressure, charts.DATA, "data", "circle"
+    return [*rates, chart("Injection pressure", "Above producers (bar)", [pressure])]
 
 
 def image_charts(problem: Reservoir, findings: Findings) -> list[Chart]:
-    """The tomogram of the option "section" (0 or 1), observed and from the best model."""
+    """The tomogram of the option "section" (0 or 1): observed, predicted, and what is left."""
     section = findings.options.get("section", 0)
-    observed = Forward.split(problem.data).velocity
-    low, high = np.percentile(observed, [2, 98]).round(-2)
-    best = _best_survey(problem, findings)
-    predicted = np.nan * observed if best is None else best.velocity
+    numbers = _NUMBERS.velocity[section]
+    low, high = np.percentile(problem.data[_NUMBERS.velocity], [2, 98]).round(-2)
     extent = (0, SHAPE[2] * float(np.hypot(*CELL[1:])), 0, SHAPE[0] * CELL[0])
     axes = Axis(f"{SECTIONS[section]} (m)"), Axis("Depth below top (m)", reverse=True)
-    raster = Raster(observed[section], extent, "Velocity (m/s)", limits=(low, high))
-    return [
-        Chart("Crosswell image: data", *axes, [raster]),
-        Chart("Crosswell image: best model", *axes, [replace(raster, values=predicted[section])]),
-    ]
+    rasters = {"data": Raster(problem.data[numbers], extent, "Velocity (m/s)", limits=(low, high))}
+    if (best := shared.best_data(problem, findings)) is not None:
+        left = ((problem.data - best) / problem.likelihood.scale)[numbers]
+        rasters["best model"] = replace(rasters["data"], values=best[numbers])
+        signed = shared.SIGNED_COLOURS
+        rasters["residuals"] = Raster(left, extent, "σ", colours=signed, limits=(-3, 3))
+    return [Chart(f"Crosswell image: {name}", *axes, [each]) for name, each in rasters.items()]
 
 
 def slices(problem: Reservoir, findings: Findings) -> list[Chart]:
     """Maps of the option "layer", counted from 1 at the top."""
-    layer = findings.options.get("layer", SHAPE[0] // 2)
-    maps = _cubes(problem, findings, layer - 1)
-    source = _source(findings)
-    shown = [
-        _map(f"Best model, layer {layer}", maps["Best"], "Share of sand"),
-        _map(f"E-type, {source}", maps["E-type"], "Mean share of sand"),
-        _map(f"Interquartile range, {source}", maps["IQR"], "Share of sand", spread=True),
-        _map(f"Sand probability, {source}", maps["P(sand)"], "Probability"),
-    ]
-    if "Truth" in maps:
-        shown.insert(0, _map(f"Truth, layer {layer}", maps["Truth"], "Share of sand"))
-    return shown
-
-
-def _best_model(problem: Reservoir, findings: Findings) -> Array | None:
-    """The swarm's, until one of the smoother's members fits better."""
-    if findings.best is None:
-        return None
-    best, members = findings.best, findings.forming or findings.calibrated
-    if members and members.misfits.min() < problem.likelihood.data_misfit(problem.prediction(best)):
-        return members.models[members.misfits.argmin()]
-    return best
-
-
-def _best_survey(problem: Reservoir, findings: Findings) -> Survey | None:
-    if (best := _best_model(problem, findings)) is None:
-        return None
-    return Forward.split(
-        (problem if len(best) == problem.terms else problem.whole).prediction(best)
-    )
-
-
-def _cubes(problem: Reservoir, findings: Findings, layers: int | slice) -> dict[str, Array]:
-    """The truth if known, the best model and the statistics, at first those of the prior."""
-
-    def in_layers(fields: Array) -> Array:
-        return fields.reshape(*fields.shape[:-1], *SHAPE)[..., layers, :, :]
-
-    best = _best_model(problem, findings)
-    few = shared.mapped(findings) or _prior_draws(problem.whole)
-    sand = Ensemble(in_layers(problem.expand(few.models)), few.misfits, few.weights)
-    cubes = {
-        "Best": in_layers(np.nan * problem.basis.mean if best is None else problem.expand(best)),
-        "E-type": sand.mean(),
-        "IQR": sand.iqr(),
-        "P(sand)": sand.probability(None, above=0.5),
+    layer, source = _layer(findings), _source(findings)
+    words = {
+        "Truth": (f"Truth, layer {layer}", "Share of sand"),
+        "Best": (f"Best model, layer {layer}", "Share of sand"),
+        "E-type": (f"E-type, {source}", "Mean share of sand"),
+        "IQR": (f"Interquartile range, {source}", "Share of sand"),
+        "P(sand)": (f"Sand probability, {source}", "Probability"),
     }
-    truth = problem.full.truth
-    return cubes if truth is None else {"Truth": in_layers(truth), **cubes}
+    return [
+        _map(words[name][0], cube[layer - 1], words[name][1], spread=name == "IQR")
+        for name, cube in _cubes(problem, findings).items()
+    ]
+
+
+def _layer(findings: Findings) -> int:
+    return int(findings.options.get("layer", SHAPE[0] // 2))
+
+
+def _time(problem: Reservoir) -> Axis:
+    return Axis("Time (days)", limits=(0, 1.04 * problem.flood.days[-1]))
+
+
+def _cubes(problem: Reservoir, findings: Findings) -> dict[str, Array]:
+    """The truth and the best model where known, and the statistics, at first of the prior."""
+    best = shared.best_model(problem, findings)
+    fields = {"Truth": problem.full.truth, "Best": None if best is None else problem.expand(best)}
+    fields |= _statistics(problem, shared.mapped(problem, findings))
+    return {name: field.reshape(SHAPE) for name, field in fields.items() if field is not None}
+
+
+@once
+def _statistics(problem: Reservoir, fields: Ensemble | None) -> dict[str, Array]:
+    sand = fields or problem.expanded(_prior_draws(problem.whole))
+    mean, chance = sand.weights @ sand.models, sand.weights @ (sand.models > 0.5)
+    return {"E-type": mean, "IQR": sand.thinned(_IN_A_QUARTILE_MAP).iqr(), "P(sand)": chance}
 
 
 def _prior_draws(whole: Problem) -> Ensemble:
@@ -193,7 +206,7 @@ def _prior_draws(whole: Problem) -> Ensemble:
 
 
 def _source(findings: Findings) -> str:
-    ensemble = findings.forming or findings.ensemble
+    ensemble = findings.forming or findings.picked or findings.ensemble
     return ensemble.label if ensemble else "prior"
 
 

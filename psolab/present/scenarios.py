@@ -7,12 +7,14 @@ from numpy.typing import ArrayLike
 
 from psolab import charts
 from psolab.arrays import Array
-from psolab.charts import Area, Axis, Chart, Layer, Line, Points, Raster
+from psolab.charts import Axis, Chart, Layer, Line, Points, Raster
 from psolab.inverse.bases import Basis
 from psolab.inverse.ensemble import Ensemble, Findings
 from psolab.inverse.quantity import rounded
 from psolab.inverse.reduction import Reduced
-from psolab.present.generic import coloured
+from psolab.present import picked
+from psolab.present.generic import boxes, coloured
+from psolab.present.once import once
 
 ROCK_COLOURS = "cividis"
 SPREAD_COLOURS = "magma"
@@ -22,11 +24,58 @@ LINE_COLOURS = tuple(charts.SERIES[index] for index in (0, 1, 5, 6))
 _MODELS_IN_A_MAP, _WHILE_FORMING = 500, 75
 
 
-def mapped(findings: Findings) -> Ensemble | None:
-    """The models for maps of statistics: few while they form, as each frame draws them anew."""
+def _expand(problem: Reduced, ensemble: Ensemble, most: int) -> Ensemble:
+    return problem.expanded(ensemble.thinned(most))
+
+
+in_cells = once(_expand, 3)  # no more, as they are large
+
+
+def picked_in_cells(problem: Reduced, findings: Findings, most: int) -> Ensemble | None:
+    """Those among the ensemble's models that are `in_cells` already, if there are any."""
+    if not (findings.picked and findings.ensemble):
+        return None
+    chosen = picked.among(findings.ensemble.thinned(most), findings.picked)
+    found = picked.part(in_cells(problem, findings.ensemble, most), chosen, findings.picked.label)
+    return found or _expand(problem, findings.picked, picked.MOST_LINES)
+
+
+def mapped(problem: Reduced, findings: Findings) -> Ensemble | None:
+    """The fields for maps of statistics: few while they form, as each frame draws them anew."""
     if findings.forming:
-        return findings.forming.thinned(_WHILE_FORMING)
-    return findings.ensemble and findings.ensemble.thinned(_MODELS_IN_A_MAP)
+        return in_cells(problem, findings.forming, _WHILE_FORMING)
+    if chosen := picked_in_cells(problem, findings, _MODELS_IN_A_MAP):
+        return chosen
+    return findings.ensemble and in_cells(problem, findings.ensemble, _MODELS_IN_A_MAP)
+
+
+def best_model(problem: Reduced, findings: Findings) -> Array | None:
+    """The swarm's, until one of the smoother's members fits better."""
+    members = _better_members(problem, findings)
+    return members.models[members.misfits.argmin()] if members else findings.best
+
+
+def best_data(problem: Reduced, findings: Findings) -> Array | None:
+    """What the `best_model` predicts."""
+    if not (members := _better_members(problem, findings)):
+        return None if findings.best is None else problem.prediction(findings.best)
+    best = members.misfits.argmin()
+    if members.predicted is None:
+        return _prediction(problem, members.models[best])
+    return members.predicted[best]
+
+
+def _better_members(problem: Reduced, findings: Findings) -> Ensemble | None:
+    members = findings.forming or findings.calibrated
+    if findings.best is None or not members:
+        return None
+    to_beat = problem.likelihood.data_misfit(problem.prediction(findings.best))
+    return members if members.misfits.min() < to_beat else None
+
+
+@once
+def _prediction(problem: Reduced, model: Array) -> Array:
+    return (problem if len(model) == problem.terms else problem.whole).predict([model])[0]
 
 
 def tiled(tiles: Array, columns: int) -> tuple[Array, tuple[float, float, float, float]]:
@@ -67,16 +116,17 @@ def marginals_chart(problem: Reduced, findings: Findings) -> Chart:
     layers: list[Layer] = [charts.band(ends, [-1.645] * 2, [1.645] * 2, charts.MUTED, "prior", 0.2)]
     for width, (ensemble, colour) in zip((0.4, 0.25), coloured(findings), strict=False):
         low, high = ensemble.percentiles([5, 95])[:, : problem.terms] / scales
-        x = index[:, None] + width * np.array([-1, 1, 1, -1])
-        y = np.column_stack([low, low, high, high])
-        layers.append(Area(x, y, colour, ensemble.label, opacity=0.7))
+        layers.append(boxes(index, width, low, high, colour, ensemble.label))
+    if findings.picked:
+        low, high = findings.picked.percentiles([5, 95])[:, : problem.terms] / scales
+        layers.append(boxes(index, 0.12, low, high, charts.PICKED, picked.PICKED))
     if problem.truth is not None:
         truth = problem.truth / scales
-        layers.append(Points(index, truth, charts.TRUTH, "truth, projected", marker="diamond"))
+        layers.append(Points(index, truth, charts.TRUTH, "truth", marker="diamond"))
     if findings.best is not None:
-        layers.append(Points(index, findings.best / scales, charts.BEST, "best model", size=5))
+        layers.append(Points(index, findings.best / scales, charts.BEST, "best", size=5))
     y_axis = Axis("Coefficient (prior std)", limits=(-3.5, 3.5))
-    return Chart("Marginals of the terms, 5 to 95%", Axis("Term", limits=ends), y_axis, layers)
+    return Chart("Terms, 5–95%", Axis("Term", limits=ends), y_axis, layers)
 
 
 def missed_truth(problem: Reduced, ensemble: Ensemble) -> list[str]:

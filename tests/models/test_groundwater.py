@@ -83,7 +83,7 @@ def test_the_maps_are_the_ensembles_statistics_and_say_what_they_are():
     findings = psolab.invert(problem, particles=10, iterations=10, ranges="swarm", seed=0).findings(
         0.05
     )
-    _, _, mean, std = problem.model_charts(findings)
+    mean, std, *_ = problem.model_charts(findings)
     assert "swarm count" in mean.title and "swarm count" in std.title
     assert mean.layers[0].values.ravel() == pytest.approx(findings.swarm.mean(problem.expand))
     assert std.layers[0].values.ravel() == pytest.approx(
@@ -126,7 +126,7 @@ def test_the_smoother_gives_the_maps_of_rejection_and_says_that_it_is_approximat
     chi_squared = np.sum((whole.predict(draws) - problem.data) ** 2, axis=1) / 0.1**2
     kept = problem.expand(draws[chi_squared - chi_squared.min() < 2 * rng.exponential(size=6000)])
     run = psolab.invert(problem, iterations=1, tolerance=0.02, seed=0)
-    *_, mean, std = problem.model_charts(run.findings())
+    mean, std, *_ = problem.model_charts(run.findings())
     for chart, exact in (mean, kept.mean(axis=0)), (std, kept.std(axis=0)):
         assert np.corrcoef(chart.layers[0].values.ravel(), exact)[0, 1] > 0.85
         assert "ensemble smoother" in chart.title

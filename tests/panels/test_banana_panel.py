@@ -55,7 +55,7 @@ def test_points_can_be_dragged_or_typed(panel):
     np.testing.assert_allclose(line(view, "Gauss-Newton")[0], [12, 0.05])
     assert [box.value for box in panel._typed["start"]] == [12, 0.05]
     panel._typed["model"][0].value = 1000
-    curve = next(layer for layer in view.data_plot.chart.layers if isinstance(layer, Line))
+    curve = next(layer for layer in view.data_plot.chart.layers if layer.label == "model at ●")
     assert curve.y[-1] == pytest.approx(44 * (1 - np.exp(-0.087 * 15)))
 
 

@@ -3,6 +3,7 @@
 import io
 import re
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
 
@@ -17,15 +18,23 @@ from psolab.present import generic as views
 FIGURE_NAME = re.compile(r"\d+-.+\.(png|svg)")  # the form of the names in `figure_files`
 
 _LETTERS_ACROSS = 36  # what fits side by side under a chart that has a colour bar
+_TICKS, _STRIP_TICKS = 6, 3
 _MARKERS = {"circle": "o", "square": "s", "diamond": "D", "cross": "P"}
 _MARKERS |= {"triangle-up": "^", "triangle-down": "v"}
 _ALIGNMENTS = {"start": "left", "middle": "center", "end": "right"}
 
 
+@dataclass(frozen=True)
+class _Fit(Chart):
+    """Data, with a strip of their residuals to go under them."""
+
+    strip: Chart | None = None
+
+
 def run_charts(run: Run, findings: Findings) -> list[Chart]:
     """Every chart of an inversion."""
     problem = run.problem
-    charts = [*problem.data_charts(findings), *problem.model_charts(findings)]
+    charts = [*_data_charts(run, findings), *problem.model_charts(findings)]
     if findings.ensemble is not None:
         headline = _headline(run, findings)
         charts.append(views.histogram_chart(problem, findings, headline))
@@ -47,7 +56,7 @@ def figure_files(run: Run, findings: Findings) -> dict[str, bytes]:
 def results_figure(run: Run) -> Any:
     """The four charts of a panel's Results page."""
     problem, findings = run.problem, run.findings()
-    charts = [next(iter(each(findings))) for each in (problem.data_charts, problem.model_charts)]
+    charts = [*_data_charts(run, findings)[:1], next(iter(problem.model_charts(findings)))]
     charts += problem.layering_charts(findings)[1:] or [views.convergence_chart(problem, run)]
     charts.append(views.histogram_chart(problem, findings, _headline(run, findings)))
     return _figure(charts, 2)
@@ -61,6 +70,12 @@ def figure_bytes(chart: Chart, kind: str, inches: tuple[float, float] | None = N
     return _bytes(figure, kind)
 
 
+def _data_charts(run: Run, findings: Findings) -> list[Chart]:
+    charts = list(run.problem.data_charts(findings))
+    fits = [_Fit(**vars(first), strip=run.problem.residual_chart(findings)) for first in charts[:1]]
+    return [*fits, *charts[1:]]
+
+
 def _headline(run: Run, findings: Findings) -> str:
     problem, ensemble = run.problem, findings.ensemble
     chosen = findings.options.get("quantity")
@@ -71,7 +86,9 @@ def _figure(charts: list[Chart], side: int) -> Any:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(5.2 * side, 3.9 * side), layout="constrained")
-    for part, chart in zip(figure.subfigures(side, side, squeeze=False).flat, charts, strict=True):
+    widths, heights = [5, 6][:side], [5, 3][:side]  # the model is the largest
+    parts = figure.subfigures(side, side, False, width_ratios=widths, height_ratios=heights)
+    for part, chart in zip(parts.flat, charts, strict=True):
         _draw_chart(part, chart)
     _lend_fonts(figure)
     # A notebook shows a figure by itself only once pyplot has been loaded.
@@ -86,21 +103,35 @@ def _bytes(figure: Any, kind: str, dpi: int = 150) -> bytes:
 
 
 def _draw_chart(figure: Any, chart: Chart) -> None:
-    axes = figure.add_subplot()
+    if isinstance(chart, _Fit) and chart.strip:
+        axes, below = figure.subplots(2, height_ratios=[7, 2])
+        shared = chart.strip.x.label == chart.x.label and not chart.equal
+        _draw_axes(below, chart.strip, _STRIP_TICKS)
+        _draw_axes(axes, replace(chart, x=replace(chart.x, label="")) if shared else chart)
+        axes.tick_params(labelbottom=not shared)
+    else:
+        _draw_axes(axes := figure.add_subplot(), chart)
+    axes.set_title(_literal(chart.title), loc="left", fontsize=11, fontweight="bold")
+    entries = {
+        label: handle
+        for each in figure.axes
+        for handle, label in zip(*each.get_legend_handles_labels(), strict=True)
+    }
+    if entries:
+        columns = 3 if max(map(len, entries)) < 20 else 2
+        look = {"ncols": columns, "frameon": False, "fontsize": 9}
+        figure.legend(entries.values(), entries, loc="outside lower center", **look)
+
+
+def _draw_axes(axes: Any, chart: Chart, ticks_up: int = _TICKS) -> None:
     for order, layer in enumerate(chart.layers):
         _draw(axes, layer, chart, order)
     for name, axis, limits in zip("xy", (chart.x, chart.y), chart.limits(), strict=True):
-        _set_axis(axes, name, axis, limits)
-    axes.set_title(_literal(chart.title), loc="left", fontsize=11, fontweight="bold")
+        _set_axis(axes, name, axis, limits, ticks_up if name == "y" else _TICKS)
     axes.grid(alpha=0.25)
     axes.set_axisbelow(True)
     if chart.equal:
         axes.set_aspect("equal")
-    handles, labels = axes.get_legend_handles_labels()
-    if entries := dict(zip(labels, handles, strict=True)):
-        columns = 3 if max(map(len, entries)) < 20 else 2
-        look = {"ncols": columns, "frameon": False, "fontsize": 9}
-        figure.legend(entries.values(), entries, loc="outside lower center", **look)
 
 
 def _draw(axes: Any, layer: Layer, chart: Chart, order: int) -> None:
@@ -119,9 +150,9 @@ def _draw(axes: Any, layer: Layer, chart: Chart, order: int) -> None:
     if not x.size:
         return
     if isinstance(layer, Line):
-        axes.plot(
-            x.T, y.T, "--" if layer.dashed else "-", lw=0.75 * layer.width, label=label, **look
-        )
+        # One path with gaps draws far faster than a line for each row.
+        x, y = (np.insert(np.atleast_2d(v), v.shape[-1], np.nan, axis=1).ravel() for v in (x, y))
+        axes.plot(x, y, "--" if layer.dashed else "-", lw=0.75 * layer.width, label=label, **look)
     elif isinstance(layer, Area):
         for row_x, row_y in zip(np.atleast_2d(x), np.atleast_2d(y), strict=True):
             axes.fill(row_x, row_y, lw=0, label=label, **look)
@@ -163,8 +194,8 @@ def _colour_bar(axes: Any, raster: Raster) -> None:
         axes.figure.colorbar(scale, ax=axes, label=_literal(raster.label))
 
 
-def _set_axis(axes: Any, name: str, axis: Axis, limits: tuple[float, float]) -> None:
-    ticks = axis.ticks(*limits)
+def _set_axis(axes: Any, name: str, axis: Axis, limits: tuple[float, float], most: int) -> None:
+    ticks = axis.ticks(*limits, most)
     texts = [text if _drawable(text) else f"no. {place:g}" for place, text in ticks.items()]
     crowded = name == "x" and axis.names and len(texts) * max(map(len, texts)) > _LETTERS_ACROSS
     slant = {"rotation": 50, "ha": "right", "rotation_mode": "anchor"} if crowded else {}

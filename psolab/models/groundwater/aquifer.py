@@ -43,7 +43,7 @@ class Aquifer(Reduced):
         flow, site = setup.flow(scenarios.basis.shape)
         self.flow, self.scenarios, self.cell, self.site = flow, scenarios, setup.cell, site
         at_site = partial(_transmissivity, int(np.ravel_multi_index(site, flow.shape)))
-        label = "transmissivity at the planned well"
+        label = "planned well's transmissivity"
         full = Problem(
             flow,
             Likelihood.of(setup.heads, setup.errors, "all"),

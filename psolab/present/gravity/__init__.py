@@ -9,7 +9,7 @@ from psolab.inverse.ensemble import Ensemble, Findings
 from psolab.inverse.quantity import interval, rounded
 from psolab.models.gravity.density import as_text
 from psolab.models.gravity.problems import DRAWN, CellProblem, SampledBasin, SmoothProblem
-from psolab.present.gravity import contrast, views
+from psolab.present.gravity import anomaly, contrast, views
 from psolab.present.presenter import Presenter, ReducedPresenter, Tables
 
 
@@ -28,8 +28,11 @@ class CellPresenter(Presenter):
 
     def data_charts(self, findings: Findings) -> list[Chart]:
         if self.problem.basin.survey.is_profile:
-            return views.anomaly_profiles(self.problem, findings)
-        return views.anomaly_maps(self.problem, findings)
+            return anomaly.profiles(self.problem, findings)
+        return anomaly.maps(self.problem, findings)
+
+    def residual_chart(self, findings: Findings) -> Chart | None:
+        return None if findings.best is None else anomaly.residual_strip(self.problem, findings)
 
     def model_charts(self, findings: Findings) -> list[Chart]:
         """Two sections, the chosen cell's histogram and ECDF; on a map also depth and spread."""
@@ -43,7 +46,7 @@ class CellPresenter(Presenter):
     def appraisal_charts(self, findings: Findings) -> list[Chart]:
         sample = findings.calibrated
         return (
-            [contrast.trade_off_chart(self.problem, sample)]
+            [contrast.trade_off_chart(self.problem, sample, findings.picked)]
             if sample and contrast.varies(sample)
             else []
         )
@@ -152,15 +155,15 @@ class SampledPresenter(Presenter):
         length, scatter, smooth = (
             rounded(float(ensemble.median(name)), 2) for name in list(DRAWN)[2:]
         )
-        stated = " beyond the stated errors" * bool(self.problem.prior.stated.any())
+        stated = " added" * bool(self.problem.prior.stated.any())
         return (
-            f"{len(ensemble)} floors, smooth over some {length} m, with about {scatter} mGal of "
-            f"scatter and {smooth} mGal of smooth error{stated}"
+            f"{len(ensemble)} floors, smooth over some {length} m, with {scatter} mGal of "
+            f"scatter and {smooth} of smooth error{stated}"
         )
 
     def assumptions(self) -> list[str]:
         clauses = CellPresenter(self.problem.full).assumptions(self.problem.density_error)
-        return [*clauses, "a floor that may be rounded, or flat with steep sides"]
+        return [*clauses, "a rounded or flat floor"]
 
 
 def _places(points: Array) -> dict[str, Array]:

@@ -5,8 +5,9 @@ import numpy as np
 from psolab import charts
 from psolab.charts import Axis, Chart, Layer, Points
 from psolab.inverse.ensemble import Ensemble
-from psolab.inverse.quantity import interval
+from psolab.inverse.quantity import ends
 from psolab.models.gravity.problems import CellProblem
+from psolab.present import picked
 
 
 def varies(ensemble: Ensemble) -> bool:
@@ -24,12 +25,12 @@ def sentence(ensemble: Ensemble) -> str:
     if share < 0.15:
         return "The uncertain contrast adds little to the range in depth."
     return (
-        f"The uncertain contrast causes {5 * round(20 * share)}% of the range in depth, which "
-        f"would otherwise be {interval(low, high, 'm')}."
+        f"The uncertain contrast causes {5 * round(20 * share)}% of the range in depth, "
+        f"otherwise {' to '.join(ends(low, high))} m."
     )
 
 
-def trade_off_chart(problem: CellProblem, sample: Ensemble) -> Chart:
+def trade_off_chart(problem: CellProblem, sample: Ensemble, chosen: Ensemble | None) -> Chart:
     contrasts, depths, flat = map(sample.values, ("contrast", "max_depth", "flat"))
     layers: list[Layer] = [
         Points(
@@ -42,10 +43,12 @@ def trade_off_chart(problem: CellProblem, sample: Ensemble) -> Chart:
         )
         for kind, label in enumerate(["rounded floor", "flat floor"])
     ]
+    if chosen:
+        layers.append(picked.dots(chosen.values("contrast"), chosen.values("max_depth"), 7))
     if problem.true_depths is not None:
-        ends = [contrasts.min(), contrasts.max()]
+        across = [contrasts.min(), contrasts.max()]
         layers.append(
-            charts.Line(ends, [problem.true_depths.max()] * 2, charts.TRUTH, "truth", dashed=True)
+            charts.Line(across, [problem.true_depths.max()] * 2, charts.TRUTH, "truth", dashed=True)
         )
     axes = Axis("Density contrast (kg/m³)"), Axis("Greatest depth (m)", reverse=True)
     return Chart("Depth against contrast", *axes, layers)

@@ -1,4 +1,4 @@
-"""Charts of a basin: its anomaly, its depth in plan and in section, and one cell's distribution.
+"""Charts of a basin: its depth in plan and in section, and one cell's distribution.
 
 A panel's options are "cell" (by default the deepest), "azimuth" of the section through it in
 degrees east of north, and "heights", which draws the section under the topography.
@@ -6,6 +6,7 @@ degrees east of north, and "heights", which draws the section under the topograp
 
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -17,13 +18,16 @@ from psolab.inverse.problem import Problem
 from psolab.inverse.quantity import Quantity, rounded
 from psolab.models.gravity.grid import Grid
 from psolab.models.gravity.problems import CellProblem
-from psolab.present import generic
+from psolab.present import generic, picked
+from psolab.present.once import once
 
 KM = 1000.0
 MARK, STATION = "cell", "station"  # keys of points, for a panel to find them by
 MODELS_SHOWN, MODELS_COUNTED = 200, 600  # in a band, and in a histogram
+_MOST_CORNERS = 300  # of each picked floor
+_WIDE_MAP = 1.7
 NARROWEST_MAP = 1.15  # width over height; a narrower map has no room for its tick labels
-DEPTH_COLOURS, SPREAD_COLOURS, RESIDUAL_COLOURS = "YlGnBu", "RdPu", "RdBu_r"
+DEPTH_COLOURS, SPREAD_COLOURS = "YlGnBu", "RdPu"
 
 _Curve = tuple[Array, str, str]  # depths, colour and label
 _Band = tuple[Array, Array, str, str]  # likewise, with the least and the greatest depths
@@ -48,11 +52,8 @@ class Scene:
         self.best, self.best_name = problem.basin.first_guess, "first guess"
         if findings.best is not None:
             self.best, self.best_name = problem.depths(findings.best), "best model"
-        sample = findings.ensemble and findings.ensemble.thinned(MODELS_SHOWN)
-        if sample:
-            depths = problem.depths(sample.models)
-            sample = Ensemble(depths, sample.misfits, sample.weights, calibrated=sample.calibrated)
-        self.sample = sample
+        self.sample = sample = findings.ensemble and _in_depths(problem, findings.ensemble)
+        self.picked = findings.picked and _in_depths(problem, findings.picked)
         self.colour = charts.CALIBRATED if sample and sample.calibrated else charts.SWARM
         cell = findings.options.get("cell")
         if cell is None or cell >= len(self.best):
@@ -66,7 +67,7 @@ class Scene:
         if len(grid.size) == 1:
             inset = grid.size[0] / 2 / 50
             points = np.column_stack([grid.edges[0][:-1] + inset, grid.edges[0][1:] - inset])
-            return points.reshape(-1, 1), points.ravel() / KM, _distance_axis(self.problem)
+            return points.reshape(-1, 1), points.ravel() / KM, distance_axis(self.problem)
         azimuth = self.findings.options.get("azimuth", 90)
         direction = np.array([np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))])
         diagonal = np.hypot(*(np.ptp(edge) for edge in grid.edges))
@@ -78,15 +79,25 @@ class Scene:
 
 
 def depth_map(scene: Scene) -> Chart:
-    return _cell_map(scene, f"Depth, {scene.best_name}", scene.best, DEPTH_COLOURS)
+    """The calibrated sample's median, or else the best model. Picked models keep its scale."""
+    title, depths = f"Depth, {scene.best_name}", scene.best
+    most = None
+    if scene.sample and (scene.picked or scene.sample.calibrated):
+        shown = scene.picked or scene.sample
+        title, depths = f"Median depth, {shown.label}", _percentiles(shown)[1]
+    if scene.sample and scene.sample.calibrated:
+        most = _percentiles(scene.sample)[2].max()
+    return _cell_map(scene, title, depths, DEPTH_COLOURS, most or scene.best.max())
 
 
 def spread_map(scene: Scene) -> Chart:
     if not scene.sample:
         floor = scene.problem.floor
-        return _cell_map(scene, "Width of the depth bounds", floor.high - floor.low, SPREAD_COLOURS)
-    title = f"Spread (σ), {scene.sample.label}"
-    return _cell_map(scene, title, scene.sample.std(), SPREAD_COLOURS)
+        widths = floor.high - floor.low
+        return _cell_map(scene, "Width of the depth bounds", widths, SPREAD_COLOURS, widths.max())
+    shown = scene.picked or scene.sample
+    title, most = f"Spread (σ), {shown.label}", scene.sample.std().max()
+    return _cell_map(scene, title, shown.std(), SPREAD_COLOURS, most)
 
 
 def envelope_section(scene: Scene) -> Chart:
@@ -104,8 +115,8 @@ def interval_section(scene: Scene) -> Chart:
     """The mean model within its 95% interval."""
     sample = scene.sample
     if not sample:
-        return _section(scene, "Section: mean, after a run", None, None)
-    low, high = sample.interval(0.95)
+        return _section(scene, "Section before a run", (scene.best, charts.BEST, scene.best_name))
+    low, _, high = _percentiles(sample)
     line, band = (sample.mean(), scene.colour, "mean"), (low, high, scene.colour, "95% interval")
     return _section(scene, f"Section: {sample.label}", line, band)
 
@@ -127,66 +138,29 @@ def cell_charts(scene: Scene) -> list[Chart]:
 
     best = None if scene.findings.best is None else scene.best[[cell]]
     findings = Findings(best, of_cell(scene.findings.swarm), of_cell(scene.findings.calibrated))
+    if scene.findings.picked and scene.findings.ensemble and findings.ensemble:
+        chosen = picked.among(
+            scene.findings.ensemble.thinned(MODELS_COUNTED), scene.findings.picked
+        )
+        findings = replace(findings, picked=picked.part(findings.ensemble, chosen))
     histogram = generic.histogram_chart(alone, findings, "depth")
     ecdf = generic.ecdf_chart(alone, findings, "depth")
+    if not findings.ensemble:
+        histogram, ecdf = (_with_bounds(chart, *bounds[0]) for chart in (histogram, ecdf))
     return [
         replace(histogram, title=f"Cell at {', '.join(_kilometres(scene.grid, cell))} km"),
         replace(ecdf, x=histogram.x),
     ]
 
 
-def anomaly_maps(problem: CellProblem, findings: Findings) -> list[Chart]:
-    """The stations, coloured by what is observed, what is predicted, and the residual."""
-    predicted, name = _prediction(problem, findings)
-    gap = np.full((1, 2), np.nan)
-    rings = np.vstack([np.vstack([ring, ring[:1], gap]) for ring in problem.basin.outline]) / KM
-    outline = Line(rings[:, 0], rings[:, 1], charts.MUTED, width=1.5)
-    east, north = problem.basin.survey.positions.T / KM
-    limits = float(rounded(problem.data.min(), 2)), float(rounded(problem.data.max(), 2))
-    size = 9 if len(east) < 200 else 7
-    stations = Points(east, north, label="mGal", limits=limits, size=size, key=STATION)
-    widest = float(rounded(3 * np.median(problem.resolved.errors), 2))
-    signed = replace(stations, colours=RESIDUAL_COLOURS, limits=(-widest, widest))
-    observed = "Observed" if problem.degree is None else "Observed less trend"
-    shown = {
-        observed: replace(stations, values=problem.data),
-        f"Predicted, {name}": replace(stations, values=predicted),
-        "Residual": replace(signed, values=problem.data - predicted),
-    }
-    return [_map(title, _limits(problem), [outline, points]) for title, points in shown.items()]
+def _with_bounds(chart: Chart, low: float, high: float) -> Chart:
+    """All that is known of a cell's depth before any model fits."""
+    bottom, top = chart.limits()[1]
+    allowed = charts.band([low, high], [bottom] * 2, [top] * 2, charts.MUTED, "depth bounds")
+    return picked.held(replace(chart, x=Axis(chart.x.label), layers=[allowed, *chart.layers]))
 
 
-def anomaly_profiles(problem: CellProblem, findings: Findings) -> list[Chart]:
-    """The observed and the predicted anomaly, then the residual."""
-    survey, trend = problem.basin.survey, problem.basin.regional
-    of_basin, name = _prediction(problem, findings)
-    predicted = trend + of_basin
-    if findings.best is not None:
-        trend = trend + problem.floor.trend(findings.best)
-    order = survey.positions[:, 0].argsort()
-    x, errors = survey.positions[order, 0] / KM, problem.resolved.errors[order]
-    layers: list[Layer] = [Points(x, survey.anomaly[order], charts.DATA, "observed", size=6)]
-    if problem.degree is not None:
-        layers.append(Line(x, trend[order], charts.MUTED, "regional trend", dashed=True))
-    layers.append(Line(x, predicted[order], charts.BEST, name))
-    residuals: list[Layer] = [
-        charts.band(x, -errors, errors, charts.MUTED, "± error"),
-        Points(x, (survey.anomaly - predicted)[order], charts.BEST, name, size=6),
-    ]
-    along = _distance_axis(problem)
-    return [
-        Chart("Anomaly", along, Axis("Anomaly (mGal)"), layers),
-        Chart("Residual", along, Axis("Residual (mGal)"), residuals),
-    ]
-
-
-def _prediction(problem: CellProblem, findings: Findings) -> tuple[Array, str]:
-    if findings.best is None:
-        return problem.basin.forward(problem.basin.first_guess), "first guess"
-    return problem.prediction(findings.best), "best model"
-
-
-def _limits(problem: CellProblem) -> list[tuple[float, float]]:
+def extent(problem: CellProblem) -> list[tuple[float, float]]:
     """For each axis, the extent of the stations and the cells in km, with a margin."""
     basin, limits = problem.basin, []
     for along, edges in zip(basin.survey.positions.T, basin.grid.edges, strict=True):
@@ -195,24 +169,28 @@ def _limits(problem: CellProblem) -> list[tuple[float, float]]:
     return limits
 
 
-def _distance_axis(problem: CellProblem) -> Axis:
-    return Axis("Distance (km)", limits=_limits(problem)[0])
+def distance_axis(problem: CellProblem) -> Axis:
+    return Axis("Distance (km)", limits=extent(problem)[0])
 
 
-def _map(title: str, limits: list[tuple[float, float]], layers: list[Layer]) -> Chart:
+def plan(title: str, limits: list[tuple[float, float]], layers: list[Layer]) -> Chart:
     (west, east), (south, north) = limits
     extra = max(NARROWEST_MAP * (north - south) - (east - west), 0) / 2
+    wide = east - west > _WIDE_MAP * (north - south)
     across = Axis("East (km)", limits=(west - extra, east + extra))
-    return Chart(title, across, Axis("North (km)", limits=(south, north)), layers, equal=True)
+    return Chart(
+        title, across, Axis("North (km)", limits=(south, north)), layers, equal=True, wide=wide
+    )
 
 
-def _cell_map(scene: Scene, title: str, values: Array, colours: str) -> Chart:
+def _cell_map(scene: Scene, title: str, values: Array, colours: str, most: float) -> Chart:
     grid = scene.grid
     (west, east), (south, north) = (edge[[0, -1]] / KM for edge in grid.edges)
-    limits = 0.0, float(rounded(1.05 * values.max(), 2))
+    limits = 0.0, float(rounded(1.05 * most, 2))
+    label = "Depth (m)" if colours == DEPTH_COLOURS else "m"
     image, ends = grid.unfold(values).T, scene.cut[0][[0, -1]] / KM
     layers: list[Layer] = [
-        Raster(image, (west, east, south, north), "m", colours=colours, limits=limits),
+        Raster(image, (west, east, south, north), label, colours=colours, limits=limits),
         Line(ends[:, 0], ends[:, 1], charts.BEST, dashed=True),
         _mark(*grid.centres[scene.cell] / KM),
     ]
@@ -220,10 +198,10 @@ def _cell_map(scene: Scene, title: str, values: Array, colours: str) -> Chart:
     if len(x):
         layers.append(Points(x, y, charts.INK, "borehole", marker="triangle-down", size=9))
     margin = grid.size.max() / KM
-    return _map(title, [(west - margin, east + margin), (south - margin, north + margin)], layers)
+    return plan(title, [(west - margin, east + margin), (south - margin, north + margin)], layers)
 
 
-def _section(scene: Scene, title: str, line: _Curve | None, band: _Band | None) -> Chart:
+def _section(scene: Scene, title: str, line: _Curve, band: _Band | None = None) -> Chart:
     problem, basin = scene.problem, scene.problem.basin
     points, x, along = scene.cut
     cells = scene.grid.cell_at(points)
@@ -234,7 +212,7 @@ def _section(scene: Scene, title: str, line: _Curve | None, band: _Band | None) 
         ground = np.where(cells >= 0, scene.grid.tops[cells], around)
 
     def drawn(depths: Array) -> Array:
-        below = np.where(cells >= 0, depths[cells], 0.0)
+        below = np.where(cells >= 0, depths[..., cells], 0.0)
         return ground - below if heights else below
 
     layers: list[Layer] = [Line(x, ground, charts.INK, width=1)]
@@ -242,9 +220,8 @@ def _section(scene: Scene, title: str, line: _Curve | None, band: _Band | None) 
         layers.append(charts.band(x, drawn(band[0]), drawn(band[1]), *band[2:], opacity=0.35))
     if problem.true_depths is not None:
         layers.append(Line(x, drawn(problem.true_depths), charts.TRUTH, "truth", dashed=True))
-    if line:
-        layers.append(Line(x, drawn(line[0]), *line[1:]))
-    floor = drawn(line[0] if line else scene.best)
+    floor = drawn(line[0])
+    layers.append(Line(x, floor, *line[1:]))
     marked = cells == scene.cell
     layers.append(_mark(x[marked].mean(), floor[marked][0]))
     for number, cell in enumerate(np.intersect1d(basin.drilled, cells)):
@@ -252,7 +229,28 @@ def _section(scene: Scene, title: str, line: _Curve | None, band: _Band | None) 
         foot = [ground[here][0], drawn(problem.floor.low)[here][0]]
         layers.append(Line([x[here].mean()] * 2, foot, charts.INK, label, width=3))
     upright = Axis("Height (m)") if heights else Axis("Depth (m)", reverse=True)
-    return Chart(title, along, upright, layers, wide=True)
+    chart = Chart(title, along, upright, layers, wide=True)
+    if scene.sample:  # room for any floor that may be picked
+        deepest = Line(x, drawn(scene.sample.models.max(axis=0)))
+        chart = replace(picked.held(replace(chart, layers=[*layers, deepest])), layers=layers)
+    if not scene.picked:
+        return chart
+    step = len(x) // _MOST_CORNERS + 1
+    floors = drawn(scene.picked.thinned(picked.MOST_LINES).models)
+    return picked.lit(chart, [picked.lines(x[::step], floors[:, ::step])])
+
+
+@once
+def _in_depths(problem: CellProblem, ensemble: Ensemble) -> Ensemble:
+    few = ensemble.thinned(MODELS_SHOWN)
+    about: dict[str, Any] = {"calibrated": few.calibrated, "label": few.label}
+    return Ensemble(problem.depths(few.models), few.misfits, few.weights, **about)
+
+
+@once
+def _percentiles(depths: Ensemble) -> Array:
+    """The median within the 95% interval."""
+    return depths.percentiles([2.5, 50, 97.5])
 
 
 def _mark(x: float, y: float) -> Points:

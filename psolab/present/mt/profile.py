@@ -1,6 +1,6 @@
 """What is shown and said of a profile: one station's curves, and the section."""
 
-from dataclasses import astuple, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +12,11 @@ from psolab.inverse.quantity import interval, rounded
 from psolab.models.mt import occam
 from psolab.models.mt.curves import Curves
 from psolab.models.mt.profile import ProfileProblem
-from psolab.present.mt.sounding import PERIOD, POOR_FIT, RHOA, phase_axis, readings
+from psolab.present import fit, picked
+from psolab.present.mt import sounding
+from psolab.present.mt.sounding import POOR_FIT, RHOA
+from psolab.present.once import once
+from psolab.present.predictions import predictions
 from psolab.present.presenter import Presenter, Tables
 
 SECTIONS = {
@@ -21,7 +25,7 @@ SECTIONS = {
     "stitched": "Stitched 1-D models",
     "spread": "Uncertainty",
 }
-_MODE_COLOURS = {"TE": charts.SERIES[0], "TM": charts.SERIES[1]}
+_MODE_COLOURS = {"TE": charts.DATA, "TM": charts.SERIES[6]}
 _PIXELS = 240
 
 
@@ -37,24 +41,30 @@ class ProfilePresenter(Presenter):
     def data_charts(self, findings: Findings) -> list[Chart]:
         problem = self.problem
         station, curves = chosen_station(problem, findings), problem.curves
-        rhoa_layers: list[Layer] = []
-        phase_layers: list[Layer] = []
-        for index, mode in enumerate(problem.modes):
-            own = Curves(*(values[index, :, station] for values in astuple(curves)))
-            colour = _MODE_COLOURS[mode]
-            rhoa_points, phase_points = readings(own, colour, mode)
-            rhoa_layers += rhoa_points
-            phase_layers += phase_points
-            if findings.best is not None:
-                rhoa, phase = curves.unpack(problem.prediction(findings.best))
-                rhoa_layers.append(Line(own.periods, rhoa[index, :, station], colour))
-                phase_layers.append(Line(own.periods, phase[index, :, station], colour))
         place = f"Station {station + 1}, at {problem.stations[station] / 1000:.1f} km"
         limits = np.nanmin(curves.rhoa) / 1.3, np.nanmax(curves.rhoa) * 1.3
+        axes = replace(RHOA, limits=limits), sounding.phase_axis(curves.phase)
+        titles = place, "Phase" + " (lines: best model)" * (findings.best is not None)
         return [
-            Chart(place, PERIOD, Axis(RHOA.label, log=True, limits=limits), rhoa_layers),
-            Chart("Phase (lines: best model)", PERIOD, phase_axis(curves.phase), phase_layers),
+            Chart(title, sounding.period_axis(curves), axis, _curves(problem, findings, which))
+            for which, (title, axis) in enumerate(zip(titles, axes, strict=True))
         ]
+
+    def residual_chart(self, findings: Findings) -> Chart | None:
+        problem, curves = self.problem, self.problem.curves
+        if findings.best is None:
+            return None
+        modes, _, stations = np.indices(curves.rhoa.shape)
+        here = stations == chosen_station(problem, findings)
+        series = [
+            each._replace(label=each.label * (not index))
+            for index, mode in enumerate(problem.modes)
+            for each in sounding.residual_series(
+                curves, here & (modes == index), _MODE_COLOURS[mode]
+            )
+        ]
+        best, predicted = problem.prediction(findings.best), predictions(problem, findings)
+        return fit.strip(problem, best, predicted, sounding.period_axis(curves), series)
 
     def model_charts(self, findings: Findings) -> list[Chart]:
         return [section_chart(self.problem, findings)]
@@ -108,7 +118,7 @@ class ProfilePresenter(Presenter):
 
     def _doubts(self, best: Array) -> list[str]:
         problem = self.problem
-        misfit, finer = problem.data_misfit(best), problem.data_misfit(best, 2 * problem.refine)
+        misfit, finer = problem.data_misfit(best), _misfit_on_finer_mesh(problem, best)
         sentences = []
         if misfit > POOR_FIT:
             sentences.append(
@@ -140,13 +150,39 @@ def chosen_station(problem: ProfileProblem, findings: Findings) -> int:
     return min(findings.options.get("station", count // 2), count - 1)
 
 
+def _curves(problem: ProfileProblem, findings: Findings, which: int) -> list[Layer]:
+    """The chosen station's apparent resistivities (0) or phases (1), and the models'."""
+    curves, station = problem.curves, chosen_station(problem, findings)
+    found = predictions(problem, findings)
+    lines: list[Layer] = []
+    points: list[Layer] = []
+    for index, mode in enumerate(problem.modes):
+        at, colour = (index, slice(None), station), _MODE_COLOURS[mode]
+        own = Curves(*(values[at] for values in vars(curves).values()))
+        predicted = sounding.unpacked(curves, found, *at)[which]
+        lines += fit.band(own.periods, predicted, label="" if which else fit.BAND)
+        if findings.best is not None:
+            best = curves.unpack(problem.prediction(findings.best))[which]
+            lines.append(Line(own.periods, best[at], colour))
+        if predicted.picked is not None:
+            lines.append(picked.lines(own.periods, predicted.picked))
+        points += sounding.readings(own, colour, mode)[which]
+    return lines + points
+
+
+@once
+def _misfit_on_finer_mesh(problem: ProfileProblem, model: Array) -> float:
+    return problem.data_misfit(model, 2 * problem.refine)
+
+
 def section_chart(problem: ProfileProblem, findings: Findings) -> Chart:
     """`findings.options["section"]` is a key of SECTIONS. Before a run the prior is shown.
 
     While a sample forms, its median takes the place of the best model, which no longer moves.
+    Picked models are shown by their own median or spread.
     """
     mesh, shown = problem.mesh, findings.options.get("section", "best")
-    sample = findings.calibrated or findings.forming
+    sample = findings.picked or findings.calibrated or findings.forming
     margin = 0.15 * np.ptp(problem.stations)
     x_edges = np.linspace(problem.stations[0] - margin, problem.stations[-1] + margin, _PIXELS + 1)
     z_edges = np.geomspace(mesh.tops[1] / 2, mesh.tops[-1] * 1.4, _PIXELS + 1)
@@ -161,7 +197,9 @@ def section_chart(problem: ProfileProblem, findings: Findings) -> Chart:
         raster = Raster(image, extent, "95% ÷ 5%", colours="magma_r", log=True)
     else:
         title, section = SECTIONS["stitched"], problem.stitched
-        if sample and (shown == "median" or (shown == "best" and findings.forming)):
+        if sample and (
+            shown == "median" or (shown == "best" and (findings.forming or findings.picked))
+        ):
             title, section = f"Median ({sample.label})", problem.section(sample.median())
         elif shown != "stitched" and findings.best is not None:
             title = f"Best model (RMS {problem.data_misfit(findings.best):.2f})"

@@ -1,5 +1,8 @@
 """What is shown and said of a sounding."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 
 from psolab import charts
@@ -10,8 +13,11 @@ from psolab.inverse.quantity import interval, rounded
 from psolab.models.layers import split, staircase
 from psolab.models.mt import occam
 from psolab.models.mt.curves import Curves
+from psolab.models.mt.forward import skin_depth
 from psolab.models.mt.sounding import SoundingProblem, length_text
+from psolab.present import fit, picked
 from psolab.present import layers as ground
+from psolab.present.predictions import Predictions, predictions
 from psolab.present.presenter import Presenter, Tables
 
 PERIOD = Axis("Period (s)", log=True)
@@ -28,6 +34,14 @@ class SoundingPresenter(Presenter):
 
     def data_charts(self, findings: Findings) -> list[Chart]:
         return data_charts(self.problem, findings)
+
+    def residual_chart(self, findings: Findings) -> Chart | None:
+        problem, curves = self.problem, self.problem.curves
+        if findings.best is None:
+            return None
+        series = residual_series(curves, np.ones(curves.periods.shape, bool), charts.BEST)
+        best, predicted = problem.prediction(findings.best), predictions(problem, findings)
+        return fit.strip(problem, best, predicted, period_axis(curves), series)
 
     def model_charts(self, findings: Findings) -> list[Chart]:
         problem = self.problem
@@ -119,11 +133,36 @@ def readings(curves: Curves, colour: str, label: str) -> tuple[list[Layer], list
     relative = np.minimum(curves.rhoa_errors / curves.rhoa, 1.5)
     rhoa_bars = curves.rhoa[:, None] * np.exp(np.outer(relative, ends))
     phase_bars = curves.phase[:, None] + np.outer(np.minimum(curves.phase_errors, 45), ends)
-    x = np.column_stack([curves.periods, curves.periods])
-    return (
-        [Line(x, rhoa_bars, colour, width=1), Points(x[:, 0], curves.rhoa, colour, label, size=6)],
-        [Line(x, phase_bars, colour, width=1), Points(x[:, 0], curves.phase, colour, size=6)],
+    x = curves.periods
+    of_rhoa, of_phase = (
+        fit.capped(x, bars[:, 0], bars[:, 1], colour, log=True) for bars in (rhoa_bars, phase_bars)
     )
+    return (
+        [of_rhoa, Points(x, curves.rhoa, colour, label, size=5)],
+        [of_phase, Points(x, curves.phase, colour, size=5)],
+    )
+
+
+def period_axis(curves: Curves) -> Axis:
+    return picked.held(Chart("", PERIOD, PERIOD, [Points(curves.periods, 1)])).x
+
+
+def residual_series(curves: Curves, chosen: Array, colour: str) -> list[fit.Series]:
+    """The apparent resistivities and the phases of the `chosen` readings."""
+    numbers = np.cumsum(curves.present).reshape(curves.present.shape) - 1
+    return [
+        fit.Series(own[there & chosen], curves.periods[there & chosen], colour, name, name != "ρa")
+        for own, there, name in zip(numbers, curves.present, ("ρa", "phase"), strict=True)
+    ]
+
+
+def unpacked(curves: Curves, predicted: Predictions, *index: Any) -> list[Predictions]:
+    """Those of apparent resistivity and of phase, at this index of the curves."""
+
+    def part(which: int, rows: Array) -> Array:
+        return np.array([curves.unpack(row)[which][index] for row in rows])
+
+    return [predicted.of(partial(part, which)) for which in range(2)]
 
 
 def phase_axis(phase: Array) -> Axis:
@@ -133,17 +172,21 @@ def phase_axis(phase: Array) -> Axis:
 
 def data_charts(problem: SoundingProblem, findings: Findings) -> list[Chart]:
     curves, response = problem.curves, problem.response
-    rhoa_layers, phase_layers = readings(curves, charts.DATA, "data")
-    title = "Apparent resistivity"
+    order, title = curves.periods.argsort(), "Apparent resistivity"
+    periods, along = curves.periods[order], period_axis(curves)
+    of_rhoa, of_phase = unpacked(curves, predictions(problem, findings), order)
+    rhoa_layers, phase_layers = fit.band(periods, of_rhoa), fit.band(periods, of_phase, label="")
     if findings.best is not None:
-        order = curves.periods.argsort()
         rhoa, phase = response.forward(*split(response.layered(findings.best)))
-        rhoa_layers.append(Line(curves.periods[order], rhoa[order], charts.BEST, "best model"))
-        phase_layers.append(Line(curves.periods[order], phase[order], charts.BEST))
+        rhoa_layers.append(Line(periods, rhoa[order], charts.BEST, "best model"))
+        phase_layers.append(Line(periods, phase[order], charts.BEST))
         title += f" (RMS {problem.data_misfit(findings.best):.2f})"
+    rhoa_points, phase_points = readings(curves, charts.DATA, "data")
+    rhoa_chart = Chart(title, along, RHOA, rhoa_layers + rhoa_points)
+    phase_chart = Chart("Phase", along, phase_axis(curves.phase), phase_layers + phase_points)
     return [
-        Chart(title, PERIOD, RHOA, rhoa_layers),
-        Chart("Phase", PERIOD, phase_axis(curves.phase), phase_layers),
+        fit.with_curves(rhoa_chart, periods, of_rhoa),
+        fit.with_curves(phase_chart, periods, of_phase),
     ]
 
 
@@ -159,7 +202,8 @@ def _depth_axis(problem: SoundingProblem) -> Axis:
 def model_chart(problem: SoundingProblem, findings: Findings) -> Chart:
     """`findings.options["trials"]` may hold the best models of repeated runs, to overlay."""
     limits = depth_limits(problem)
-    bands, layers = ground.bands(problem, findings, limits), []
+    bands = ground.bands(problem, findings, limits)
+    layers: list[Line | Points] = [_bostick(problem.curves)] if findings.best is None else []
     trials = np.asarray(findings.options.get("trials", ()))
     if len(trials):
         steps = staircase(problem.response.layered(trials), *limits)
@@ -175,7 +219,15 @@ def model_chart(problem: SoundingProblem, findings: Findings) -> Chart:
     axes = Axis("Resistivity (Ω·m)", log=True, limits=ends), _depth_axis(problem)
     if problem.free:
         return ground.probability_chart(problem, findings, *axes, layers)
-    return Chart("Ground, 5–95%" if findings.ensemble else "Ground", *axes, [*bands, *layers])
+    chart = Chart("Ground, 5–95%" if findings.ensemble else "Ground", *axes, [*bands, *layers])
+    return ground.with_picked(problem, findings, chart)
+
+
+def _bostick(curves: Curves) -> Points:
+    """Each period's resistivity at the depth that it reaches. A missing phase counts as 45°."""
+    phase = np.nan_to_num(curves.phase, nan=45).clip(5, 85)
+    depths = skin_depth(curves.rhoa, curves.periods) / np.sqrt(2)
+    return Points(curves.rhoa * (90 / phase - 1), depths, charts.MUTED, "first guess (Bostick)")
 
 
 def trade_off_chart(problem: SoundingProblem) -> Chart:

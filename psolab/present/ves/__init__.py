@@ -36,6 +36,9 @@ class SoundingPresenter(Presenter):
     def data_charts(self, findings: Findings) -> list[Chart]:
         return [views.sounding_chart(self.problem, findings)]
 
+    def residual_chart(self, findings: Findings) -> Chart | None:
+        return None if findings.best is None else views.residual_chart(self.problem, findings)
+
     def model_charts(self, findings: Findings) -> list[Chart]:
         return [views.ground_chart(self.problem, findings)]
 

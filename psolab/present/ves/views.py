@@ -1,5 +1,7 @@
 """The views of a sounding: its data, its layers, and their probabilities against depth."""
 
+from functools import partial
+
 import numpy as np
 
 from psolab import charts
@@ -11,10 +13,13 @@ from psolab.models.layers import staircase
 from psolab.models.ves.electrodes import array_name
 from psolab.models.ves.inversion import SoundingProblem
 from psolab.models.ves.readings import Readings
+from psolab.present import fit, picked
 from psolab.present import layers as ground
 from psolab.present.generic import coloured
+from psolab.present.predictions import Predictions, predictions
 
 BY_HAND = charts.SERIES[0]
+_GUESSED_LAYERS = 12
 _MARKERS = ("circle", "square", "triangle-up", "diamond", "triangle-down")
 
 
@@ -25,13 +30,18 @@ def sounding_chart(problem: SoundingProblem, findings: Findings) -> Chart:
     """
     readings = problem.readings
     shown = _shown_readings(problem)
-    layers: list[Layer] = []
+    along = _on_curve(problem, readings.spacings[readings.used])
+    predicted = _predictions(problem, findings).of(partial(_on_curve, problem))
+    layers = fit.band(along, predicted, label="5–95%")
     for model, colour, label in (
         (findings.best, charts.BEST, "best model"),
         (findings.options.get("by_hand"), BY_HAND, "by hand"),
     ):
         if model is not None:
-            layers.append(Line(*_curve(problem, problem.prediction(model)), colour, label))
+            layers.append(Line(along, _on_curve(problem, problem.prediction(model)), colour, label))
+    reach = np.exp(readings.errors[readings.used])
+    ends = problem.data / reach, problem.data * reach
+    layers.append(fit.capped(readings.spacings[readings.used], *ends, log=True))
     for number, (key, indices) in enumerate(readings_by_key(problem).items()):
         x, y = readings.spacings[indices], shown[indices]
         if key == "left out":
@@ -41,7 +51,7 @@ def sounding_chart(problem: SoundingProblem, findings: Findings) -> Chart:
         if 0 < len(problem.jumps) < len(_MARKERS):
             label = ("MN/2 = " if not number else "") + f"{rounded(readings.mn2[indices[0]])} m"
         marker = _MARKERS[number % len(_MARKERS)]
-        layers.append(Points(x, y, charts.DATA, label, key=key, marker=marker, size=8))
+        layers.append(Points(x, y, charts.DATA, label, key=key, marker=marker, size=7))
     if findings.calibrated and ground.is_free(findings.calibrated):
         strays = ground.strays(findings.calibrated)[0]
         ringed = readings.spacings[readings.used][strays], problem.data[strays]
@@ -51,8 +61,16 @@ def sounding_chart(problem: SoundingProblem, findings: Findings) -> Chart:
     if problem.shifts == "none":
         layers += _jump_marks(problem, shown.max() * 1.25)
     y_axis = Axis("Apparent ρ (ohm-m)", True, (shown.min() / 1.5, shown.max() * 1.7))
-    array = "" if readings.electrodes is None else f", {array_name(readings.electrodes)}"
-    return Chart("Data and fit", Axis(spacing_title(readings) + array, log=True), y_axis, layers)
+    chart = Chart("Data and fit", _spacing_axis(readings), y_axis, layers)
+    return fit.with_curves(chart, along, predicted)
+
+
+def residual_chart(problem: SoundingProblem, findings: Findings) -> Chart:
+    assert findings.best is not None
+    readings, best = problem.readings, problem.prediction(findings.best)
+    series = fit.Series(np.arange(best.size), readings.spacings[readings.used])
+    predicted = _predictions(problem, findings)
+    return fit.strip(problem, best, predicted, _spacing_axis(readings), [series])
 
 
 def spacing_title(readings: Readings) -> str:
@@ -78,8 +96,9 @@ def depth_chart(problem: SoundingProblem, findings: Findings) -> Chart:
         *ground.bands(problem, findings, problem.shown_depths),
         *_model_lines(problem, findings),
     ]
-    title = "Layers, 5 to 95%" if findings.ensemble else "Layers"
-    return Chart(title, resistivity_axis(problem), depth_axis(problem), layers)
+    title = "Layers, 5–95%" if findings.ensemble else "Layers"
+    chart = Chart(title, resistivity_axis(problem), depth_axis(problem), layers)
+    return ground.with_picked(problem, findings, chart)
 
 
 def cutoff_chart(problem: SoundingProblem, findings: Findings) -> Chart:
@@ -93,6 +112,10 @@ def cutoff_chart(problem: SoundingProblem, findings: Findings) -> Chart:
             charts.upright_band(depths, 0 * chance, chance, colour),
             Line(chance, depths, colour),
         ]
+        if findings.picked:
+            theirs = ground.profiles(problem, findings.picked, depths, 200)
+            chance = 100 * theirs.probability(below=problem.cutoff)
+            layers.append(Line(chance, depths, charts.PICKED, picked.PICKED))
     x_axis = Axis(f"Probability under {rounded(problem.cutoff)} ohm-m (%)", limits=(0, 100))
     return Chart(title, x_axis, depth_axis(problem), layers)
 
@@ -122,6 +145,10 @@ def _model_lines(problem: SoundingProblem, findings: Findings) -> list[Layer]:
     if drilled.size:
         across = np.tile(limits, (drilled.size, 1))
         lines.append(Line(across, np.column_stack([drilled] * 2), charts.INK, "borehole", width=1))
+    if findings.best is None:
+        bases = np.geomspace(*problem.depth_range, _GUESSED_LAYERS + 1)[1:-1]
+        guess = np.append(problem.resistivities_seen(bases), np.diff(bases, prepend=0))
+        lines.append(Line(*staircase(guess, *depths), charts.MUTED, "first guess"))
     lines += ground.model_lines(problem, findings.best, depths)
     if (by_hand := findings.options.get("by_hand")) is not None:
         lines.append(Line(*staircase(problem.layered(by_hand), *depths), BY_HAND, "by hand"))
@@ -135,13 +162,25 @@ def _shown_readings(problem: SoundingProblem) -> Array:
     return readings.rhoa * problem.applied[problem.segments[nearest]]
 
 
-def _curve(problem: SoundingProblem, predicted: Array) -> tuple[Array, Array]:
-    """A line through the predictions, broken between segments that overlap or are shifted."""
+def _spacing_axis(readings: Readings) -> Axis:
+    array = "" if readings.electrodes is None else f", {array_name(readings.electrodes)}"
+    axis = Axis(spacing_title(readings) + array, log=True)
+    return picked.held(Chart("", axis, axis, [Points(readings.spacings, 1)])).x
+
+
+def _predictions(problem: SoundingProblem, findings: Findings) -> Predictions:
+    """Free layers predict logarithms."""
+    found = predictions(problem, findings)
+    return found.of(np.exp) if ground.is_free(findings.ensemble) else found
+
+
+def _on_curve(problem: SoundingProblem, values: Array) -> Array:
+    """In the order of a line that is broken between segments that overlap or are shifted."""
     order = np.lexsort((problem.survey.ab2, problem.segments))
-    x, y = problem.readings.spacings[problem.readings.used][order], predicted[order]
+    x = problem.readings.spacings[problem.readings.used][order]
     changes = np.diff(problem.segments[order]) != 0
     breaks = np.flatnonzero(changes & ((np.diff(x) <= 0) | bool(problem.parameters.shifts))) + 1
-    return np.insert(x, breaks, np.nan), np.insert(y, breaks, np.nan)
+    return np.insert(values[..., order].astype(float), breaks, np.nan, axis=-1)
 
 
 def _jump_marks(problem: SoundingProblem, height: float) -> list[Layer]:

@@ -30,6 +30,9 @@ class PicksPresenter(Presenter):
         yield views.gather_chart(self.problem, findings)
         yield views.residual_chart(self.problem, findings)
 
+    def residual_chart(self, findings: Findings) -> Chart | None:
+        return None if findings.best is None else views.residual_strip(self.problem, findings)
+
     def model_charts(self, findings: Findings) -> Iterator[Chart]:
         yield views.profile_chart(self.problem, findings, views.ETA)
         yield views.profile_chart(self.problem, findings, views.VELOCITY)
