@@ -305,7 +305,7 @@ def widgets(widget):
 
 
 def words(panel):
-    traits = ("value", "title", "description")
+    traits = ("value", "title", "description", "legend")
     texts = (getattr(widget, trait, None) for widget in widgets(panel) for trait in traits)
     return "\n".join(text for text in texts if isinstance(text, str))
 
