@@ -20,7 +20,7 @@ from psolab.present.ves.section import Section
 from psolab.present.ves.section_chart import SOUNDING_KEY
 from psolab.present.ves.survey_map import MAP_KEY, map_chart
 
-FIGURES, TABLE, PLACES = "Figures", "Table", "Places"
+PLOTS, TABLE, PLACES = "Plots", "Table", "Places"
 _HOW_TO_PLACE = (
     "Give a chainage, or an easting and a northing, or a longitude and a latitude; heights are "
     "optional. Type them, or paste cells from a spreadsheet into any box."
@@ -45,7 +45,7 @@ class SectionPage(w.VBox):
     def __init__(self, panel: Panel, survey: Surveyed) -> None:
         self._panel, self._survey = panel, survey
         self._drawn: tuple[Layout, str] | None = None
-        self.view = w.ToggleButtons(options=[FIGURES, TABLE, PLACES])
+        self.view = w.ToggleButtons(options=[PLOTS, TABLE, PLACES])
         self.places = PlacesTable(survey.arrange, panel.guard)
         self._section, self._map = Plot("section"), Plot("survey-map")
         self._table = w.HTML().add_class("psolab-scroll")
@@ -78,7 +78,7 @@ class SectionPage(w.VBox):
                 "survey.html",
                 lambda _: survey.report(),
             ),
-            self._download("CSV", "A row for each sounding", "survey.csv", files.survey_csv),
+            self._download("CSV of all", "A row for each sounding", "survey.csv", files.survey_csv),
             self._download(
                 "GeoJSON", "The same as points, for a GIS", "survey.geojson", files.survey_geojson
             ),
@@ -111,11 +111,11 @@ class SectionPage(w.VBox):
             self._table.value, shown = html_table(section.summary(), digits=3), [self._listing]
         else:
             self._map.show(section.map())
-            shown = [self._section if view == FIGURES else self._typing, self._map]
-            if view == FIGURES:
+            shown = [self._section if view == PLOTS else self._typing, self._map]
+            if view == PLOTS:
                 self._section.show(section.chart())
         tools = [self._crs, self._upload] if view == PLACES else [self._quantity, self._line]
-        tools += [self._depth] * (view == FIGURES)
+        tools += [self._depth] * (view == PLOTS)
         self._tools.children = [self.view, *tools, *self._downloads] if section else tools
         columns = "minmax(0, 1.55fr) minmax(0, 1fr)" if shown[1:] else "minmax(0, 1fr)"
         self._body.layout.grid_template_columns, self._body.children = columns, shown

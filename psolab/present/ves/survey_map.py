@@ -15,8 +15,9 @@ from psolab.present.ves.columns import LIKELY, TITLES, Column, described
 MAP_KEY = "map"  # of the marks that can be clicked, one for each sounding
 _COLOURS = ("#FDE9A9", "#F6A04D", "#D6456C", "#7B2382", "#2C1A6B")
 _TARGET = "Dot 5%, disc median, ring 95%"
-_LETTERS_ACROSS, _LINES_DOWN = 50, 19
+_LETTERS_ACROSS, _LINES_DOWN = 54, 19
 _SIDES = [((1, 0), 0.2), ((-1, 0), 0.2), ((0, 1), 0.2), ((0, -1), 0.2), ((1, 0), 2), ((-1, 0), 2)]
+_LETTER_PIXELS = np.array([6.5, 18])
 _SQUATTEST = 0.8
 _MOST_NAMES = 12
 
@@ -50,7 +51,7 @@ def map_chart(layout: Layout, results: Sequence[Column | None], quantity: str) -
         placed & ~likely & ~absent, marker="cross", size=9, label="no result" * any(results)
     )
     texts = [_caption(name, row) for name, row in zip(layout.names, found, strict=True)]
-    marks += _captions(layout.points, texts, x_axis, y_axis)
+    marks += _captions(layout.points, texts, size, x_axis, y_axis)
     title = f"{TITLES[quantity]} (m)" if any(results) else "Places"
     return Chart(title, x_axis, y_axis, marks, equal=True)
 
@@ -116,15 +117,15 @@ def _caption(name: str, found: Array) -> str:
     return f"{name}: {rounded(median, 2)} ({'–'.join(ends(low, high))})"
 
 
-def _captions(points: Array, texts: list[str], x: Axis, y: Axis) -> list[Layer]:
+def _captions(points: Array, texts: list[str], size: float, x: Axis, y: Axis) -> list[Layer]:
     """Each on the first side where it covers nothing; left out if there is none."""
     assert x.limits and y.limits
     corner = np.array([x.limits[0], y.limits[0]])
     frame = np.array([_LETTERS_ACROSS, _LINES_DOWN])
     cell = np.array([np.ptp(x.limits), np.ptp(y.limits)]) / frame
-    places, mark = (points - corner) / cell, np.array([1.5, 0.55])
+    places, mark = (points - corner) / cell, size / 2 / _LETTER_PIXELS
     placed = np.flatnonzero(np.isfinite(places).all(axis=1))
-    taken = [np.append(places[index], 0.6 * mark) for index in placed]  # centres and half sizes
+    taken = [np.append(places[index], 0.7 * mark) for index in placed]  # centres and half sizes
     chosen: dict[str, list[tuple[Array, str]]] = {}
     for index in placed:
         half = np.array([len(texts[index]) / 2, 0.42])
