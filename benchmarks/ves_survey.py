@@ -1,6 +1,7 @@
 """Twenty soundings across a coast, from the command line and in the dashboard's VES tab."""
 
 import csv
+import os
 import subprocess
 import sys
 import tempfile
@@ -50,9 +51,10 @@ def from_the_shell(sheet, salt):
     table, page = sheet.with_name("table.csv"), sheet.with_name("report.html")
     command = [*PSOLAB, "invert", "ves", sheet, "--all", "--seed", "0", "--csv", table]
     for name, more in ("--all", []), ("--all --report", ["--report", page]):
-        start = time.monotonic()
+        start, before = time.monotonic(), sum(os.times()[2:4])
         subprocess.run([*command, *more], check=True, capture_output=True)
         say(name, start)
+        print(f"  {sum(os.times()[2:4]) - before:.1f} s of CPU in all its processes")
     rows = list(csv.DictReader(table.read_text("utf-8-sig").splitlines()))
     headings = (
         "Depth to salt water, 5% (m)",

@@ -56,12 +56,12 @@ def test_a_sheet_is_mapped_cleaned_run_and_fitted_by_hand(open_panel, tmp_path):
     wait_for(lambda: paths(curve) != before)
 
 
-def test_the_array_of_a_dipole_sounding_is_asked_for(open_panel, tmp_path):
+def test_dipole_soundings_get_their_array_a_section_and_places(open_panel, tmp_path):
     a, n = np.repeat([2, 6, 18], 4), np.tile([1, 2, 3, 5], 3)
     dipoles = np.column_stack([0 * a, -a, n * a, (n + 1) * a])
-    table = np.column_stack([a, n, ves.Forward(electrodes=dipoles)([120, 3], [12])])
+    curves = [ves.Forward(electrodes=dipoles)([120, 3], [depth]) for depth in (12, 20)]
     sheet = tmp_path / "dunes.csv"
-    np.savetxt(sheet, table, "%.4g", ",", header="a,n,rhoa", comments="")
+    np.savetxt(sheet, np.transpose([a, n, *curves]), "%.4g", ",", header="a,n,S1,S2", comments="")
 
     panel = open_panel("VES")
     verdict = panel.locator(".psolab-summary .psolab-verdict")
@@ -71,5 +71,13 @@ def test_the_array_of_a_dipole_sounding_is_asked_for(open_panel, tmp_path):
     expect(panel.locator(".data-view").first).to_contain_text("dipole-dipole")
     panel.get_by_label("Layers", exact=True).select_option(label="2")
     expect(verdict).to_contain_text("3 unknowns")
-    press(panel, "Run")
+    press(panel, "Run all")
+    expect(verdict).to_contain_text("likely under 2 of 2")
+    expect(panel.locator(".psolab-status")).to_have_text("Done")
+    press(panel, "Places")
+    panel.get_by_label("Chainage (m) of S1").click()
+    panel.page.keyboard.type("0\n0+150\n")
+    expect(panel.locator(".psolab-summary")).not_to_contain_text("evenly spaced")
+    press(panel, "Plots")
+    panel.locator(".section .object_grp path:visible").first.click()
     expect(verdict).to_contain_text("median 12 m")

@@ -53,6 +53,7 @@ def read(text):
 LAYOUTS = {
     "columns": (long("X,Y,Z", "512300,1052400,35.5", "512420,1052450,31"), GRID),
     "first rows": (long("E,N,RL (masl)", "512300,1052400,35.5", "512420,1052450,31", False), GRID),
+    "an odd space": (long("x,z", "0,35.5", "1250,31").replace(" ", "\xa0", 1), CHAINED),
     "kilometres": (long("x (km),height", "0,35.5", "1.25,31"), CHAINED),
     "stakes": (long("Chainage,Elev.", "0+000,35.5", "1+250,31"), CHAINED),
     "minutes": (long("Lat,Long", "9°31'12\"N,5°36'45\"W", "N 9 31.5,5.6W"), DEGREES),

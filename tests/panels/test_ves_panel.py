@@ -60,10 +60,10 @@ def test_places_are_typed_after_the_run_and_kept_with_it(panel, tmp_path):
     assert [panel.section.runs[name] is run for name, run in runs.items()] == [False, True]
 
     again = VesPanel(tmp_path / "survey.csv", **QUICK)
-    again._survey.restore(survey.to_bytes())
+    again._survey.restore(kept := {name: write() for name, (_, write) in survey.files().items()})
     np.testing.assert_equal(again.section.summary(True), panel.section.summary(True))
     with pytest.raises(ValueError, match="other soundings"):
-        VesPanel(**QUICK)._survey.restore(survey.to_bytes())
+        VesPanel(**QUICK)._survey.restore(kept)
 
 
 def test_a_click_leaves_a_reading_out_and_the_results_can_be_had_back(panel):

@@ -2,7 +2,8 @@ function described({ about, files, time }) {
   if (!about?.tab || !files) return "Work that another version of psolab kept";
   const today = new Date(time).toDateString() === new Date().toDateString();
   const when = new Date(time).toLocaleString([], { timeStyle: "short", ...(today ? {} : { dateStyle: "medium" }) });
-  return `${about.tab}: ${about.label}, with its ${files.run || files.survey ? "results" : "set-up"} (${when})`;
+  const hasRuns = Object.keys(files).some((name) => name.startsWith("run"));
+  return `${about.tab}: ${about.label}, with its ${hasRuns ? "results" : "set-up"} (${when})`;
 }
 
 // Writes what the kernel sends. Files that have not changed are sent once, and held here.

@@ -118,7 +118,7 @@ class PanelState:
         control.observe(lambda _: self._changed(), "value")
         label = "Page" if isinstance(owner, Pages) else control.description or control.tooltip
         name = _name(label or "")
-        if not name or name in _OF_THE_MOMENT:
+        if not name or name in _OF_THE_MOMENT or getattr(owner, "is_kept_apart", False):
             return
         if name in self._entries:
             name = _name(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", f"{type(owner).__name__} {label}"))

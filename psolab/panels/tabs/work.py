@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from psolab.panels.inversion import InversionPanel
 
 FORMAT = 1
-ABOUT, _DATA, _PROBLEM, _RUN, _SURVEY = "about", "data", "problem", "run", "survey"
+ABOUT, _DATA, _PROBLEM, _RUN = "about", "data", "problem", "run"
 # What tells whether a file would be the same as last time, and what writes it.
 File = tuple[object, Callable[[], bytes]]
 
@@ -53,9 +53,7 @@ class Work:
         if with_new_runs:
             self._run = panel.last_run
             self._runs = {_RUN: self._run_file(self._run)} if self._run else {}
-            if self._survey and self._survey.contents:
-                self._runs[_SURVEY] = self._survey.contents, self._survey.to_bytes
-        files = dict(self._runs)
+        files = self._runs | (self._survey.files() if self._survey else {})
         problem, settings = self._untouched
         is_untouched = panel.problem is problem and self._settings() == settings
         if is_untouched and not (files or self.has_own_data):
@@ -75,7 +73,6 @@ class Work:
             "choices": panel.intake.choices if panel.intake else {},
             "settings": self._state.settings(),
             "beyond": panel._beyond_problem(),
-            "section": self._survey and self._survey.choices,
             "run_on_show": on_show,
         }
         text = json.dumps(about)
@@ -99,9 +96,8 @@ class Work:
         elif panel.intake:
             panel.intake.forget()
             panel.reading = None
-        if self._survey and _SURVEY in files and _DATA in files:
-            self._survey.restore(files[_SURVEY])
-            self._survey.arrange(**about["section"])
+        if self._survey and _DATA in files:
+            self._survey.restore(files)
         for _ in range(2):  # a setting of the reader, such as a strike, poses the problem anew
             if problem is not None and (panel.problem is not problem or panel.run is not on_show):
                 panel.show_on_same_data(problem, on_show, about["beyond"])

@@ -42,6 +42,8 @@ class Surveyed(Protocol):
 
 
 class SectionPage(w.VBox):
+    is_kept_apart = True  # its choices are kept with the survey, and belong in no address
+
     def __init__(self, panel: Panel, survey: Surveyed) -> None:
         self._panel, self._survey = panel, survey
         self._drawn: tuple[Layout, str] | None = None

@@ -3,10 +3,10 @@
 import hashlib
 import io
 import json
-import zipfile
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, replace
-from functools import cached_property
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import asdict
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,7 +30,7 @@ from psolab.present.answer import Answer
 from psolab.present.ves.section import Section
 from psolab.remarks import caution, cautions_among
 
-SECTION = "Section"
+SECTION, _STATE = "Section", "survey"
 _UNCHOSEN: dict[str, Any] = {"crs": "", "line": "", "quantity": None, "depth": None}
 
 
@@ -166,42 +166,44 @@ class Survey:
             errors="replace"
         )
 
-    @property
-    def contents(self) -> list[object]:
-        """The runs and the typed places, to tell whether they have changed."""
-        return [*self._results.values(), *self._typed.items()]
+    def files(self) -> dict[str, tuple[object, Callable[[], bytes]]]:
+        """What was typed, and each finished run: a mark that changes with it, and its writer."""
+        if not (self._results or self._typed or self.choices != _UNCHOSEN):
+            return {}
+        state = {
+            "file": self._file,
+            "choices": self.choices,
+            "places": {name: asdict(place) for name, place in self._typed.items()},
+            "results": {name: result[1:] for name, result in self._results.items()},
+        }
+        files: dict[str, tuple[object, Callable[[], bytes]]] = {}
+        for name, (run, *_) in self._results.items():
+            files[_file_of(name)] = (run, run.nfev), partial(self._saved, run)
+        return {_STATE: (text := json.dumps(state), text.encode), **files}
 
-    def to_bytes(self) -> bytes:
-        """What was typed and the finished runs, as a zip of JSON and run files."""
-        buffer = io.BytesIO()
-        with zipfile.ZipFile(buffer, "w") as archive:
-            state: dict[str, Any] = {"file": self._file, "choices": self.choices}
-            state["places"] = {name: asdict(place) for name, place in self._typed.items()}
-            state["results"] = [[name, *result[1:]] for name, result in self._results.items()]
-            archive.writestr("survey.json", json.dumps(state))
-            for number, result in enumerate(self._results.values()):
-                result.run.save(file := io.BytesIO())
-                archive.writestr(f"{number}.npz", file.getvalue())
-        return buffer.getvalue()
-
-    def restore(self, content: bytes) -> None:
-        """Take up what `to_bytes` gave, once the same file has been read."""
-        try:
-            with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                state = json.loads(archive.read("survey.json"))
-                results = {
-                    name: Result(load(io.BytesIO(archive.read(f"{number}.npz"))), *prints)
-                    for number, (name, *prints) in enumerate(state["results"])
-                }
-            places = {name: Place(**fields) for name, fields in state["places"].items()}
-            choices = {name: state["choices"][name] for name in _UNCHOSEN}
-        except (zipfile.BadZipFile, KeyError, TypeError, ValueError) as error:
-            raise ValueError("The kept survey is damaged; press “Run all” again.") from error
+    def restore(self, files: Mapping[str, bytes]) -> None:
+        """Take up what `files` wrote, once the same soundings have been read."""
+        if _STATE not in files:
+            return
+        state = json.loads(files[_STATE])
         if state["file"] != self._file:
             raise ValueError("The kept survey is of other soundings; upload their file first.")
-        self._results, self._failed = results, {}
-        places = {name: replace(p, remarks=tuple(p.remarks)) for name, p in places.items()}
-        self.arrange(places, **choices)
+        self._results = {
+            name: Result(load(io.BytesIO(files[_file_of(name)])), *prints)
+            for name, prints in state["results"].items()
+            if _file_of(name) in files  # too large a one is not kept
+        }
+        places = {
+            name: Place(**fields | {"remarks": tuple(fields["remarks"])})
+            for name, fields in state["places"].items()
+        }
+        self._typed, self._failed = {}, {}
+        self.arrange(places, **{name: state["choices"][name] for name in _UNCHOSEN})
+
+    def _saved(self, run: Run) -> bytes:
+        with self._panel.player.lock if run is self._panel.run else nullcontext():
+            run.save(file := io.BytesIO())
+        return file.getvalue()
 
     @cached_property
     def _page(self) -> SectionPage:
@@ -245,6 +247,10 @@ class Survey:
         basis = [text for text in remarks if text not in cautions]
         basis += ["Ranges are 5 to 95%. Click a sounding for its own results."] * bool(section)
         return Answer(sentence, " ".join(basis), cautions)
+
+
+def _file_of(name: str) -> str:
+    return f"run {_fingerprint(name)}"
 
 
 def _readings(decided: Decisions) -> list[Any]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from psolab.arrays import Array
 from psolab.inverse.ensemble import Ensemble
-from psolab.inverse.quantity import ends, rounded
+from psolab.inverse.quantity import rounded
 from psolab.inverse.run import Run
 from psolab.models.layered_problem import SIGHT
 from psolab.models.layers import tops
@@ -35,6 +35,11 @@ class Estimate(NamedTuple):
     low: float
     median: float
     high: float
+
+    def texts(self) -> list[str]:
+        """The three sizes with one precision, which suits the range."""
+        span = max(self.high - self.low, self.high / 100)
+        return [f"{size:.{(span < 5) + (span < 0.5)}f}" for size in self[1:]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +80,8 @@ def described(name: str, column: Column | None, quantity: str) -> str:
     """One sounding's finding, as a read-out has it."""
     if column is None:
         return f"{name}: no result"
-    chance, low, median, high = column.estimates[quantity]
-    size = f"{rounded(median, 2)} m ({' to '.join(ends(low, high))})"
+    chance = column.estimates[quantity].chance
+    size = "{1} m ({0} to {2})".format(*column.estimates[quantity].texts())
     if chance > LIKELY:
         return f"{name}: {size}" + f", with a chance of {chance:.0%}" * (chance < 0.995)
     return f"{name}: the chance of {NOUNS[quantity]} is {chance:.0%}"

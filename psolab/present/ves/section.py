@@ -7,7 +7,6 @@ import numpy as np
 
 from psolab.arrays import Array
 from psolab.charts import Chart
-from psolab.inverse.quantity import ends, rounded
 from psolab.inverse.run import Run
 from psolab.keywords import suggesting
 from psolab.models.layered_problem import SIGHT
@@ -109,8 +108,8 @@ class Section:
         found = {name: column.estimates[self.quantity] for name, column in self.columns.items()}
         likely = sorted((each.median, name) for name, each in found.items() if each.chance > LIKELY)
         extremes = " to ".join(
-            f"{rounded(median, 2)} m at {name} ({' to '.join(ends(*found[name][1::2]))})"
-            for median, name in dict.fromkeys(likely[:1] + likely[-1:])
+            "{1} m at {name} ({0} to {2})".format(*found[name].texts(), name=name)
+            for _, name in dict.fromkeys(likely[:1] + likely[-1:])
         )
         span = f"from {extremes}" if len(likely) > 1 else extremes
         if self.quantity == SIGHT:
@@ -118,7 +117,7 @@ class Section:
         thing = f"{NOUNS[self.quantity]} ({meaning(self.quantity, self._setup)})"
         if not likely:
             return f"No sounding is likely to have {thing}, as far down as it sees."
-        size = "thickness" if self.quantity == AQUIFER else "depth"
+        size = "thickness, as far down as they see," if self.quantity == AQUIFER else "depth"
         return (
             f"{thing[0].upper()}{thing[1:]} is likely under {len(likely)} of {len(found)} "
             f"soundings. Its median {size} is {span}."

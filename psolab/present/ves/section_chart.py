@@ -143,7 +143,7 @@ def _top_of(
     return [
         Line(upright, levels[:, ::2], "#FFFFFF", width=5),
         Line(upright, levels[:, ::2], charts.BEST, label, width=3),
-        Points(x[likely], levels[:, 1], charts.BEST, marker="diamond", size=8),
+        Points(x[likely], levels[:, 1], charts.BEST, marker="diamond", size=11),
     ]
 
 

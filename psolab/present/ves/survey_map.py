@@ -8,17 +8,15 @@ import numpy as np
 from psolab import charts
 from psolab.arrays import Array
 from psolab.charts import Axis, Chart, Layer, Line, Points, Text
-from psolab.inverse.quantity import ends, rounded
 from psolab.models.ves.layout import Layout, angle_text
-from psolab.present.ves.columns import LIKELY, TITLES, Column, described
+from psolab.present.ves.columns import LIKELY, TITLES, Column, Estimate, described
 
 MAP_KEY = "map"  # of the marks that can be clicked, one for each sounding
 _COLOURS = ("#FDE9A9", "#F6A04D", "#D6456C", "#7B2382", "#2C1A6B")
 _TARGET = "Dot 5%, disc median, ring 95%"
-_LETTERS_ACROSS, _LINES_DOWN = 54, 19
+_LETTERS_ACROSS, _LINES_DOWN = 48, 19
 _SIDES = [((1, 0), 0.2), ((-1, 0), 0.2), ((0, 1), 0.2), ((0, -1), 0.2), ((1, 0), 2), ((-1, 0), 2)]
 _LETTER_PIXELS = np.array([6.5, 18])
-_SQUATTEST = 0.8
 _MOST_NAMES = 12
 
 
@@ -50,7 +48,7 @@ def map_chart(layout: Layout, results: Sequence[Column | None], quantity: str) -
     marks += dots(
         placed & ~likely & ~absent, marker="cross", size=9, label="no result" * any(results)
     )
-    texts = [_caption(name, row) for name, row in zip(layout.names, found, strict=True)]
+    texts = [_caption(name, Estimate(*row)) for name, row in zip(layout.names, found, strict=True)]
     marks += _captions(layout.points, texts, size, x_axis, y_axis)
     title = f"{TITLES[quantity]} (m)" if any(results) else "Places"
     return Chart(title, x_axis, y_axis, marks, equal=True)
@@ -87,16 +85,15 @@ def _estimates(results: Sequence[Column | None], quantity: str) -> Array:
 
 
 def _axes(layout: Layout, points: Array) -> tuple[Axis, Axis]:
-    """With room for the captions, and never a sliver."""
+    """Square, with room for the captions."""
     middle, spans = (points.max(axis=0) + points.min(axis=0)) / 2, np.ptp(points, axis=0)
-    halves = 0.66 * np.maximum(spans, max(_SQUATTEST * spans.max(), 50))
+    half = 0.64 * max(spans.max(), 50)
     labels = "Easting (m)", "Northing (m)"
     if layout.origin is not None:
         longitude, latitude = angle_text(layout.origin[0], "EW"), angle_text(layout.origin[1], "NS")
         labels = f"East of {longitude} (m)", f"North of {latitude} (m)"
     x, y = (
-        Axis(label, limits=(at - half, at + half))
-        for label, at, half in zip(labels, middle, halves, strict=True)
+        Axis(label, limits=(at - half, at + half)) for label, at in zip(labels, middle, strict=True)
     )
     return x, y
 
@@ -106,15 +103,12 @@ def _mark_size(points: Array, axis: Axis) -> float:
     assert axis.limits
     apart = np.linalg.norm(points[:, None] - points, axis=2)
     nearest = np.median(np.where(apart > 0, apart, np.inf).min(axis=1))
-    return float(np.clip(380 * nearest / np.ptp(axis.limits), 14, 26))
+    return float(np.clip(320 * nearest / np.ptp(axis.limits), 14, 24))
 
 
-def _caption(name: str, found: Array) -> str:
-    chance, low, median, high = found
-    name = charts.elided(name)
-    if not chance > LIKELY:
-        return name
-    return f"{name}: {rounded(median, 2)} ({'–'.join(ends(low, high))})"
+def _caption(name: str, found: Estimate) -> str:
+    sizes = ": {1} ({0}–{2})".format(*found.texts()) if found.chance > LIKELY else ""
+    return charts.elided(name) + sizes
 
 
 def _captions(points: Array, texts: list[str], size: float, x: Axis, y: Axis) -> list[Layer]:
@@ -128,7 +122,7 @@ def _captions(points: Array, texts: list[str], size: float, x: Axis, y: Axis) ->
     taken = [np.append(places[index], 0.7 * mark) for index in placed]  # centres and half sizes
     chosen: dict[str, list[tuple[Array, str]]] = {}
     for index in placed:
-        half = np.array([len(texts[index]) / 2, 0.42])
+        half = np.array([len(texts[index]) / 2, 0.5])
         for side, gap in _SIDES:
             align = ("middle", "start", "end")[side[0]]
             centre, boxes = places[index] + side * (mark + gap + half), np.array(taken)

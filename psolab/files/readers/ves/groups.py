@@ -57,7 +57,7 @@ def _labels(table: Table, position: int) -> list[str]:
     """A name stands only in a sounding's first row, or in each."""
     labels = [""]
     for cell in table.cells(position):
-        labels.append(numerals.to_text(cell) or labels[-1])
+        labels.append(" ".join(numerals.to_text(cell).split()) or labels[-1])
     return labels[1:]
 
 

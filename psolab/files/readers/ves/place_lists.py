@@ -45,7 +45,7 @@ class PlaceList:
         table = self.table
         titles = " ".join(row.text for row in table.above)
         places = places_in(table, self.columns, titles)
-        if self.names is None:
+        if self.names is None or table.scan(self.names).is_empty:
             if len(places) != len(soundings):
                 cause = f"{len(places)} places have no names, for {len(soundings)} soundings"
                 raise ReadError.at(table.name, None, cause, "add a column headed sounding")
