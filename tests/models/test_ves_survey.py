@@ -19,7 +19,7 @@ from psolab.models.ves.layout import Layout, shortest_path
 from psolab.models.ves.places import Place
 
 AB2 = np.geomspace(1, 100, 10)
-QUICK = {"particles": 30, "iterations": 6, "size": 80, "seed": 0}
+QUICK = {"particles": 30, "iterations": 6, "size": 200, "seed": 0}
 RADIUS, SQUARED = 6_378_137.0, 6.69437999014e-3  # WGS 84
 
 

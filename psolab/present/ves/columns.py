@@ -39,7 +39,7 @@ class Estimate(NamedTuple):
     def texts(self) -> list[str]:
         """The three sizes with one precision, which suits the range."""
         span = max(self.high - self.low, self.high / 100)
-        return [f"{size:.{(span < 5) + (span < 0.5)}f}" for size in self[1:]]
+        return [f"{size:.{0 if span >= 5 else 1 if span >= 0.5 else 2}f}" for size in self[1:]]
 
 
 @dataclass(frozen=True, eq=False)
