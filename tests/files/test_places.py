@@ -76,6 +76,18 @@ LAYOUTS = {
         blocks("GPS: 9°31'12\"N 5°36'45\"W", "Latitude: 9.525, Longitude: -5.6"),
         DEGREES,
     ),
+    "spaced minutes and spelled sides": (
+        blocks("Lat: N 09 31 12\nLong: 005 36 45 W", "Position: 9.525 North 5.600 West"),
+        DEGREES,
+    ),
+    "commas within numbers": (
+        blocks("Latitude: 9,52\nLongitude: -5,6125", "Latitude: 9,5250 Longitude: W 5,6"),
+        DEGREES,
+    ),
+    "sides for labels": (
+        blocks("512300 mE 1052400 mN\nRL 35.5", "E 512420 N 1052450, elev. 31 masl"),
+        GRID,
+    ),
     "a list above": (LIST + "\nAB/2,VES 1,VES 2\n" + WIDE, GRID),
     "a list below": (long("MN/2", "0.5", "0.5") + "\n" + LIST, GRID),
     "a sheet of places": (workbook(Places=LIST, VES1=BLOCK, VES2=BLOCK), GRID),
@@ -100,6 +112,11 @@ def test_a_sheet_gives_its_places_and_its_readings(layout):
         assert not any(text.startswith(("Did not", "Check")) for text in each.remarks)
 
 
+def test_a_line_of_coordinates_does_not_become_a_soundings_name():
+    text = blocks("Chainage: 0", "Chainage: 50").replace("VES 1", "Farm").replace("VES 2", "School")
+    assert [each.name for each in read(text)] == ["Farm", "School"]
+
+
 def test_the_centres_of_electrodes_are_chainages():
     rows = [f"{x - a},{x + a},{x - 0.5},{x + 0.5},{rho}" for x in (0, 250) for a, rho in CURVE]
     assert [each.place.chainage for each in read("\n".join(["A,B,M,N,rhoa", *rows]))] == [0, 250]
@@ -109,6 +126,7 @@ def test_the_centres_of_electrodes_are_chainages():
     "text",
     [
         "Borehole 20 m east of the school, distance to the river 300 m\n" + BLOCK,
+        "Water table elevation: 31\nPosition: 512300 1052400\n" + BLOCK,
         "Electrode distance: 5 m\nn = 4\n" + BLOCK,
         "AB/2,rhoa,x\n" + "".join(f"{ab2},{rhoa},{2 * ab2}\n" for ab2, rhoa in CURVE),
         "Easting: 5000\nNorthing: 7000\nAB/2,VES 1,VES 2\n" + WIDE,

@@ -184,7 +184,7 @@ def _plain(cell: Cell, name: str) -> Cell:
     if name == "chainage" and (stake := _STAKE.fullmatch(cell)):
         return float(stake[1] + stake[2] + (stake[3] or "").replace(",", "."))
     if name in GRID:
-        return re.sub(rf"(?<=\d) ?m?{name[0].upper()}$", "", cell)
+        return re.sub(rf"^{name[0].upper()} ?(?=\d)|(?<=\d) ?m?{name[0].upper()}$", "", cell)
     if name not in DEGREES or not (found := _SIDED.fullmatch(cell.replace("−", "-"))):
         return cell
     side = found[1] + found[3]

@@ -1,7 +1,6 @@
 """A sounding's place from its own sheet: in columns, in lines above, or in rows over its curve."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,7 +8,6 @@ import numpy as np
 
 from psolab import numerals
 from psolab.files.readers.ves.place_cells import (
-    ANGLE,
     coordinate_called,
     excerpt,
     place_columns,
@@ -17,26 +15,20 @@ from psolab.files.readers.ves.place_cells import (
     system_in,
 )
 from psolab.files.readers.ves.place_lists import PlaceList, place_lists
+from psolab.files.readers.ves.place_words import VALUE, labelled_values
 from psolab.files.readers.ves.vocabulary import ROLES
 from psolab.files.tables.block import Table
 from psolab.files.tables.cells import Row, Sheet
 from psolab.files.tables.columns import Columns
-from psolab.files.tables.roles import key
 from psolab.files.tables.source import ReadError, shorten
 from psolab.files.tables.transposed import transposed
-from psolab.models.ves.places import DEGREES, Place
+from psolab.models.ves.places import Place
 from psolab.numerals import Cell
 from psolab.remarks import caution
 
 _MOST_LINES = 50
 _SAME_PLACE = {"longitude": 2e-4, "latitude": 2e-4, "east": 20.0, "north": 20.0, "height": 10.0}
 _SAME_PLACE["chainage"] = 0.5  # the others wander with a GPS
-_UNIT = r"(?: ?(?:km|m ?a\.?m?\.?s\.?l\.?|msnm|mdpl|m[EN]?|ft|feet)(?![^\W_]))?"
-_VALUE = re.compile(
-    rf"(?<![^\W_])(?:\d+\+\d+(?:[.,]\d+)?|[NSEW] ?(?=[\d.]+ ?[°º˚]){ANGLE}"
-    rf"|(?=-?[\d.,]+ ?[°º˚]){ANGLE}(?: ?[NSEW](?![\w:=]))?"
-    rf"|[-−]?\d+(?:[.,]\d+| \d{{3}}(?!\d))*(?: ?[NSEW](?![\w:=]| ?[:=])|{_UNIT}))"
-)
 
 
 class Apart(NamedTuple):
@@ -79,7 +71,7 @@ def _runs_across(row: Row, sheet: Sheet) -> bool:
     return (
         len(values) > 1
         and coordinate_called(str(label)[:100]) not in (None, "crs")
-        and all(_VALUE.fullmatch(numerals.to_text(v)) or numerals.is_missing(v) for v in values)
+        and all(VALUE.fullmatch(numerals.to_text(v)) or numerals.is_missing(v) for v in values)
         and sum(other.cells[0] == row.cells[0] for other in sheet.rows[:2000] if row.cells[0]) < 3
     )
 
@@ -152,28 +144,9 @@ def _in_lines(table: Table, titles: str) -> Place:
         if below and not row.numeric and len(columns := place_columns(texts)) > 1:
             new = [(texts[at], below.cells[at]) for at in columns.values() if at < len(below.cells)]
         else:
-            parting = ", " if table.separator == "," else " " if row.line else "; "
-            new = list(_labelled(parting.join(filter(None, texts)), row))
+            new = list(labelled_values(row, table.separator))
         pairs, number = pairs + new, number or (row.number if new else 0)
     return _of_pairs(table, pairs, number, titles) if pairs else Place()
-
-
-def _labelled(text: str, row: Row) -> Iterator[tuple[str, Cell]]:
-    text, start = re.sub(r"[(\[][^)\]]*\d[^)\]]*[)\]](?=\s*[:=;,])", "", text[:500]), 0
-    for value in _VALUE.finditer(text):
-        before, start = text[start : value.start()].rstrip(" :=;,"), value.end()
-        words = re.split("[;,:]", before)[-1].split()
-        side = re.search("^[NSEW]|(?<!m)[NSEW]$", value[0])
-        # "Borehole 20 m east" names no easting: a label is all of its phrase, or has a colon.
-        is_marked = bool(re.search("[:=]", text[: value.start()].rstrip(" ;,")[-1:]))
-        labels = [" ".join(words[cut:]) for cut in range(len(words) if is_marked else 1)]
-        label = next((each for each in labels if coordinate_called(each) not in (None, "crs")), "")
-        if label and re.search(r"electrode|spacing|\b[ab][bm]\b|\bmn\b", before, re.I):
-            continue
-        if side and not label and re.search(r"[°º˚]|\.\d{3}", value[0]):
-            label = DEGREES[side[0] in "NS"]
-        if label and (len(key(label)) > 1 or is_marked or row.numeric):
-            yield label, value[0]
 
 
 def _of_pairs(table: Table, pairs: list[tuple[str, Cell]], number: int, titles: str) -> Place:

@@ -16,6 +16,7 @@ from psolab.files.readers.ves.geometry import Choices, length_role
 from psolab.files.readers.ves.groups import row_groups
 from psolab.files.readers.ves.place_cells import coordinate_called
 from psolab.files.readers.ves.place_lists import PlaceList, matched
+from psolab.files.readers.ves.place_words import labelled_values
 from psolab.files.readers.ves.placing import place_of
 from psolab.files.readers.ves.positions import position_columns
 from psolab.files.readers.ves.programs import tables_in
@@ -296,7 +297,8 @@ def _join_pages(tables: list[Table]) -> list[Table]:
 
 
 def _title(table: Table) -> str:
-    """The name over a block: a line that reads like one, or else the nearest."""
-    lines = [row.text for row in reversed(table.above)]
+    """The name over a block: a line that reads like one, or else the nearest that is no place."""
+    rows = sorted(table.above[::-1], key=lambda row: any(labelled_values(row, table.separator)))
+    lines = [row.text for row in rows]
     names = [line for line in lines if re.fullmatch(vocabulary.SOUNDING_NAME, key(line))]
     return shorten((names or lines or [""])[0]).strip('"')
