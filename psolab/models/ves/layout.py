@@ -162,6 +162,8 @@ class Layout:
             distances[order] = chainage[order]
             self.by_chainage = True
         else:
+            if len(chained):
+                self.remarks.append("The chainages make no one full line, so coordinates are used.")
             order = mapped if chosen else mapped[shortest_path(self.points[mapped])]
             distances[order], need = (
                 np.append(0, _steps(self.points[order]).cumsum()),

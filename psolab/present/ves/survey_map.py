@@ -126,6 +126,8 @@ def _captions(points: Array, texts: list[str], size: float, x: Axis, y: Axis) ->
         for side, gap in _SIDES:
             align = ("middle", "start", "end")[side[0]]
             centre, boxes = places[index] + side * (mark + gap + half), np.array(taken)
+            if not side[0]:
+                centre[0] = np.clip(centre[0], half[0], frame[0] - half[0])
             covers = (np.abs(boxes[:, :2] - centre) < boxes[:, 2:] + half).all(axis=1).any()
             if not covers and np.all(half <= centre) and np.all(centre + half <= frame):
                 taken.append(np.append(centre, half))

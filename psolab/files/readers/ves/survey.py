@@ -298,7 +298,7 @@ def _join_pages(tables: list[Table]) -> list[Table]:
 
 def _title(table: Table) -> str:
     """The name over a block: a line that reads like one, or else the nearest that is no place."""
-    rows = sorted(table.above[::-1], key=lambda row: any(labelled_values(row, table.separator)))
-    lines = [row.text for row in rows]
+    rows = sorted(table.above, key=lambda row: not any(labelled_values(row, table.separator)))
+    lines = [row.text for row in reversed(rows)]
     names = [line for line in lines if re.fullmatch(vocabulary.SOUNDING_NAME, key(line))]
     return shorten((names or lines or [""])[0]).strip('"')
