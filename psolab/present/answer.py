@@ -11,7 +11,7 @@ from psolab.inverse.quantity import Quantity, rounded
 from psolab.inverse.run import Run
 from psolab.inverse.sampling.smc import POOR_POSTERIOR
 from psolab.inverse.sampling.smoother import Smoother
-from psolab.present.tables import Ranged, Table
+from psolab.present.tables import Table
 from psolab.remarks import cautions_among
 
 _MOST_PARAMETERS = 60  # beyond this a table lists the derived quantities alone
@@ -131,8 +131,7 @@ def percentile_table(
         "mean": "Mean",
     }
     table: dict[str, list[Any]] = {"Quantity": [problem.quantity(name).title for name in names]}
-    for key, heading in headings.items():
-        table[heading] = [Ranged.within(row[key], row["p5"], row["p95"]) for row in rows]
+    table |= {heading: [row[key] for row in rows] for key, heading in headings.items()}
     if any(row["share_absent"] > 0 for row in rows):
         table["Models without it (%)"] = [100 * row["share_absent"] for row in rows]
     return table

@@ -15,7 +15,7 @@ from psolab.inverse.problem import Problem
 from psolab.present import picked
 from psolab.present.predictions import Predictions, predictions
 
-BAND = "predicted, 5–95%"
+BAND = "5–95%"
 MOST_BARS = 500  # more would merge, and slow a browser down
 _MOST_CAPS, _CAP = 40, 0.015  # half a cap's width, as a share of the data's span
 _MOST_DOTS = 600
@@ -139,7 +139,8 @@ def strip(
         for s in series
     ]
     ends = Chart("", along, along, points).limits()[0]
-    name = "±2σ" if stated else "±2 RMS"
+    room = not any(each.label for each in series)  # in a legend of one line
+    name = ("±2σ" if stated else "±2 RMS") * room
     within = charts.band(ends, [-guide] * 2, [guide] * 2, charts.MUTED, name, 0.2)
     furthest = np.abs(residuals[shown]).max(initial=0, where=np.isfinite(residuals[shown]))
     reach = float(guide * _REACHES[np.searchsorted(_REACHES[:-1], 1.08 * furthest / guide)])
@@ -147,7 +148,9 @@ def strip(
         replace(along, limits=ends),
         Axis(f"Res. ({'σ' if stated else '%'})", False, (-reach, reach)),
     )
-    chart = Chart("Residuals", *axes, [within, *band_bars(x, others, "", size - 2), *points])
+    chart = Chart(
+        "Residuals", *axes, [within, *band_bars(x, others, BAND * room, size - 2), *points]
+    )
     chart = with_dots(chart, x, others)
     unnamed = [replace(e, label="") if e.label == picked.PICKED else e for e in chart.layers]
     return replace(chart, layers=unnamed)

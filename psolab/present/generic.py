@@ -168,7 +168,7 @@ def convergence_chart(problem: Problem, run: Run | None, tolerance: float | None
             steps,
             factor * np.array(best)[steps - 1],
             charts.BEST,
-            "best misfit" + " (%)" * (factor > 1),
+            "misfit" + " (%)" * (factor > 1),
         ),
     ]
     if tolerance is not None:

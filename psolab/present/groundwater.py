@@ -36,7 +36,7 @@ class AquiferPresenter(ReducedPresenter):
         edges = [0, problem.cell * flow.shape[1]]
         layers: list[Layer] = [
             Line(edges, [flow.west, flow.east], charts.MUTED, "uniform", dashed=True),
-            *fit.band_bars(east, predicted, "5–95%", width=9),
+            *fit.band_bars(east, predicted, width=9),
             *fit.error_bars(east, problem.data, problem.errors),
             Points(east, problem.data, charts.DATA, "data", size=11, hollow=True),
         ]
@@ -86,7 +86,7 @@ class AquiferPresenter(ReducedPresenter):
         if ensemble.approximate and low < middle < high:
             chance = ensemble.probability("site_transmissivity", above=middle)
             sentence += f" The chance of more than {rounded(middle)} m²/day is {chance:.0%}."
-        return sentence
+        return sentence + shared.chance_miss(self.problem, ensemble)
 
     def cautions(self, ensemble: Ensemble) -> list[str]:
         return shared.missed_truth(self.problem, ensemble)

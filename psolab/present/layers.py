@@ -209,11 +209,11 @@ def description(problem: LayeredProblem, ensemble: Ensemble, limits: tuple[float
     ranges = profiles(problem, ensemble, depths).interval(0.9).T
     units = [f" {problem.units[0]}"] + [""] * len(depths)
     *first, last = (
-        f"{' to '.join(dict.fromkeys(ends(low, high)))}{unit} at {rounded(depth)} m"
+        f"{'–'.join(dict.fromkeys(ends(low, high)))}{unit} at {rounded(depth)} m"
         for depth, (low, high), unit in zip(depths, ranges, units, strict=False)
     )
     listed = f"{', '.join(first)} and {last}" if first else last
-    return f"The ground is {listed} (5 to 95%)."
+    return f"The ground is {listed}"
 
 
 def prior_in_words(free: FreeLayers) -> list[str]:

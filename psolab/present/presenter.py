@@ -175,7 +175,9 @@ class ReducedPresenter(Presenter):
         terms = self.problem.terms
         share = self.problem.basis.explained[terms - 1]
         only = "only" if terms < self.problem.basis.terms else "all"
-        kept = f"{only} {terms} patterns vary, with {share:.0%} of the variance"
+        kept = f"{only} {terms} patterns vary"
+        if share < 0.995:
+            kept += f", with {share:.0%} of the variance"
         return [*self.problem.full.assumptions(), kept]
 
     def cautions(self, ensemble: Ensemble) -> list[str]:

@@ -75,7 +75,11 @@ class ReservoirPresenter(ReducedPresenter):
 
     def conclusion(self, ensemble: Ensemble) -> str:
         low, high = ensemble.interval(0.9, "oil_in_place")
-        return f"The initial oil in place lies {interval(low, high, 'thousand m³')} (5 to 95%)."
+        span, missed = (
+            interval(low, high, "thousand m³"),
+            shared.chance_miss(self.problem, ensemble),
+        )
+        return f"The initial oil in place lies {span} (5 to 95%).{missed}"
 
     def cautions(self, ensemble: Ensemble) -> list[str]:
         cautions = shared.missed_truth(self.problem, ensemble)

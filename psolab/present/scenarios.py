@@ -130,18 +130,29 @@ def marginals_chart(problem: Reduced, findings: Findings) -> Chart:
 
 
 def missed_truth(problem: Reduced, ensemble: Ensemble) -> list[str]:
-    """A caution if the headline's range misses a known truth, as a truncated basis often does."""
-    if problem.full.truth is None:
+    """A caution if the searched patterns miss a known truth, as a truncated basis often does."""
+    if ensemble.approximate or not (missed := _missed(problem, ensemble)):
         return []
+    return [
+        f"{missed}, which is a {ensemble.label} and leaves out all but {problem.terms} patterns."
+    ]
+
+
+def chance_miss(problem: Reduced, ensemble: Ensemble) -> str:
+    """A smoother's miss asks nothing of the user, so it is said with the answer."""
+    missed = ensemble.approximate and _missed(problem, ensemble)
+    return f" {missed}, as it should be one time in ten." if missed else ""
+
+
+def _missed(problem: Reduced, ensemble: Ensemble) -> str:
+    if problem.full.truth is None:
+        return ""
     name, quantity = next(iter(problem.full.derived.items()))
     true = problem.true_value(name)
     low, high = ensemble.interval(0.9, name)
     if low <= true <= high or np.isclose(true, [low, high]).any():
-        return []
-    why = f"which is a {ensemble.label} and leaves out all but {problem.terms} patterns"
-    if ensemble.approximate:
-        why = "as it should be in about one example in ten"
-    return [f"The true value, {rounded(true)} {quantity.unit}, is outside this range, {why}."]
+        return ""
+    return f"The true value, {rounded(true)} {quantity.unit}, is outside this range"
 
 
 def well_map(title: str, raster: Raster, wells: Mapping[str, ArrayLike], cell: ArrayLike) -> Chart:

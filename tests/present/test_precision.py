@@ -40,6 +40,19 @@ def test_ends_stay_apart_and_close_to_what_they_stand_for():
         assert max(abs(first - low), abs(last - high)) <= (high - low) / 7.99
 
 
+def test_each_range_in_a_row_has_its_own_precision():
+    table = {"x": [1.234], "Top, 5%": [8.64], "Median": [10.0], "Top, 95%": [12.31]}
+    table |= {"Base, 5%": [352.2], "Base, 95%": [507.1]}
+    assert text_table(table).splitlines()[1].split() == [
+        "1.234",
+        "8.6",
+        "10.0",
+        "12.3",
+        "350",
+        "510",
+    ]
+
+
 def test_a_table_is_printed_as_its_sentence_and_exported_whole():
     problem = psolab.Problem(abs, [1], [(0, 9)])
     models = np.linspace(2.5771, 2.6443, 101)[:, None]

@@ -105,6 +105,7 @@ function fitter(model, view) {
       const { ticks, offset, room, slanted } = axes[index];
       const [label, labelSize] = squeezed([x, y][index].label, room, size + 1, family);
       view.el.style.setProperty(`--${"xy"[index]}-label-size`, `${labelSize}px`);
+      const worded = JSON.stringify(axis.get("tick_labels"));
       change(axis, {
         label,
         num_ticks: null,
@@ -114,6 +115,8 @@ function fitter(model, view) {
         tick_labels: Object.fromEntries(ticks), // before the places, which are worded at once
         tick_values: ticks.map(([place]) => place),
       });
+      // From ±30 to ±3 the ticks keep their places, and bqplot would keep their words too.
+      if (worded !== JSON.stringify(axis.get("tick_labels"))) axis.trigger("change:tick_values");
     });
     if (change(view.model, { fig_margin: margin }) || box) layOut();
   };

@@ -47,7 +47,7 @@ def profiles(problem: CellProblem, findings: Findings) -> list[Chart]:
     order = survey.positions[:, 0].argsort()
     x, errors = survey.positions[order, 0] / KM, problem.resolved.errors[order]
     sampled = predictions(problem, findings).of(lambda rows: (rows + regional)[:, order])
-    layers = fit.band(x, sampled, label="5–95%")
+    layers = fit.band(x, sampled)
     if problem.degree is not None:
         layers.append(Line(x, trend[order], charts.MUTED, "regional trend", dashed=True))
     layers.append(Line(x, (regional + of_basin)[order], charts.BEST, name))

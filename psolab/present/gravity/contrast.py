@@ -25,8 +25,8 @@ def sentence(ensemble: Ensemble) -> str:
     if share < 0.15:
         return "The uncertain contrast adds little to the range in depth."
     return (
-        f"The uncertain contrast causes {5 * round(20 * share)}% of the range in depth, "
-        f"otherwise {' to '.join(ends(low, high))} m."
+        f"The uncertain contrast causes {5 * round(20 * share)}% of the depth range "
+        f"(else {' to '.join(ends(low, high))} m)."
     )
 
 

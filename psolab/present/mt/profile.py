@@ -44,7 +44,7 @@ class ProfilePresenter(Presenter):
         place = f"Station {station + 1}, at {problem.stations[station] / 1000:.1f} km"
         limits = np.nanmin(curves.rhoa) / 1.3, np.nanmax(curves.rhoa) * 1.3
         axes = replace(RHOA, limits=limits), sounding.phase_axis(curves.phase)
-        titles = place, "Phase" + " (lines: best model)" * (findings.best is not None)
+        titles = place, "Phase"
         return [
             Chart(title, sounding.period_axis(curves), axis, _curves(problem, findings, which))
             for which, (title, axis) in enumerate(zip(titles, axes, strict=True))
@@ -94,7 +94,7 @@ class ProfilePresenter(Presenter):
     def assumptions(self) -> list[str]:
         along, down = self.problem.smoothing
         return [
-            "flat ground that does not change across the profile",
+            "flat 2-D ground",
             f"smooth ground (λx = {along:g}, λz = {down:g}; the misfit includes roughness)",
             "static shifts no larger than the top cells can explain",
         ]

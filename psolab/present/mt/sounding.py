@@ -180,7 +180,7 @@ def data_charts(problem: SoundingProblem, findings: Findings) -> list[Chart]:
         rhoa, phase = response.forward(*split(response.layered(findings.best)))
         rhoa_layers.append(Line(periods, rhoa[order], charts.BEST, "best model"))
         phase_layers.append(Line(periods, phase[order], charts.BEST))
-        title += f" (RMS {problem.data_misfit(findings.best):.2f})"
+        title = f"ρa (RMS {problem.data_misfit(findings.best):.2f})"
     rhoa_points, phase_points = readings(curves, charts.DATA, "data")
     rhoa_chart = Chart(title, along, RHOA, rhoa_layers + rhoa_points)
     phase_chart = Chart("Phase", along, phase_axis(curves.phase), phase_layers + phase_points)

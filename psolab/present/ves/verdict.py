@@ -11,6 +11,7 @@ from psolab.present import layers
 
 _POOR_FIT = 3.0  # times the errors
 _SHOWN = 0.5  # the share of the models that must have a body for it to be named unasked
+_LEVEL = "5 to 95%"
 _NO_SIGN = 0.05
 _LARGE_SHIFT = np.log(1.25)
 
@@ -22,7 +23,9 @@ def conclusion(problem: SoundingProblem, ensemble: Ensemble) -> str:
     else:
         sentences = [_body(problem, ensemble, name) for name in bodies_named(problem, ensemble)]
     if question == "ground" or ensemble.share_absent(next(iter(problem.measures))) > _SHOWN:
-        sentences.append(layers.description(problem, ensemble, problem.shown_depths))
+        said = any(_LEVEL in sentence for sentence in sentences)
+        ground = layers.description(problem, ensemble, problem.shown_depths)
+        sentences.append(f"{ground}." if said else f"{ground} ({_LEVEL}).")
     if not layers.is_free(ensemble):
         sentences.append(
             f"This assumes exactly {problem.layers} layer{'s' * (problem.layers > 1)}."

@@ -32,7 +32,7 @@ def sounding_chart(problem: SoundingProblem, findings: Findings) -> Chart:
     shown = _shown_readings(problem)
     along = _on_curve(problem, readings.spacings[readings.used])
     predicted = _predictions(problem, findings).of(partial(_on_curve, problem))
-    layers = fit.band(along, predicted, label="5–95%")
+    layers = fit.band(along, predicted)
     for model, colour, label in (
         (findings.best, charts.BEST, "best model"),
         (findings.options.get("by_hand"), BY_HAND, "by hand"),
