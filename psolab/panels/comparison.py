@@ -24,6 +24,7 @@ from psolab.inverse.solve import invert
 from psolab.models import ves
 from psolab.panels.banana.views import span
 from psolab.panels.kit import controls as c
+from psolab.panels.kit.courier import carried
 from psolab.panels.kit.frame import Panel, ScriptBox
 from psolab.panels.kit.player import Player
 from psolab.panels.kit.plot import Plot
@@ -52,7 +53,22 @@ _COLOURS = {
 _REMEDIES = {"dt": 1.2, "collapse": 0.1, "on_collapse": "repel"}
 _REFERENCE = "Calibrated"
 _MOST_AVERAGED = 40
-_COMPACT = '<div style="white-space:nowrap;font-size:12px;overflow-x:auto">{}</div>'
+_STYLE = """<style>
+.psolab .comparison-table { overflow-x: auto; white-space: nowrap; font-size: 13px; }
+.psolab .comparison-table table { width: 100%; }
+.psolab .comparison-table :is(th, td) { padding: 3px 4px; }
+/* The figures share their axes, so legends of unequal height must not shift one of them. */
+@container panel (min-width: 1080px) {
+  .psolab .psolab-main .comparison-figures { grid-template-rows: auto minmax(0, 1fr); }
+  .comparison-figures > .psolab-plot:not(:popover-open) {
+    display: grid; grid-row: span 2; grid-template: subgrid / minmax(0, 1fr);
+  }
+}
+@container panel (width < 1080px) {
+  .psolab .comparison-figures.psolab-fill > .psolab-plot > .bqplot { height: 330px; }
+  .comparison-figures > .psolab-plot { justify-content: space-between; }
+}
+</style>"""
 _BINS = 24
 _FRAMES = 30
 
@@ -139,9 +155,9 @@ class ComparisonPanel(Panel):
         return "\n".join(lines) + "\n"
 
     def _lay_out(self) -> None:
-        self._plots = [Plot("comparison", height="tall") for _ in _FIGURES]
+        self._plots = [Plot("comparison") for _ in _FIGURES]
         self._verdict, self._note = c.Words("verdict"), c.Words("note")
-        self._table = w.HTML()
+        self._table = carried(w.HTML(_dom_classes=["comparison-table"]))
         self._script = ScriptBox(self, "Show or hide a script for this", self.script)
         explanation = c.Words(
             "note",
@@ -161,7 +177,9 @@ class ComparisonPanel(Panel):
             self._table,
         ]
         summary = w.VBox([self._verdict, self._note]).add_class("psolab-summary")
-        self.arrange(side, [summary, self._script, c.grid(self._plots), explanation])
+        figures = c.grid(self._plots).add_class("psolab-fill").add_class("comparison-figures")
+        style = w.HTML(_STYLE, layout={"display": "none"})
+        self.arrange(side, [style, summary, self._script, figures, explanation], fitted=True)
 
     def _settings(self) -> dict[str, dict[str, Any]]:
         """For each method, the arguments of `explore` or of `run_method`."""
@@ -241,7 +259,8 @@ class ComparisonPanel(Panel):
         self._say(counts, distances)
         rows = [self._row(key, wholes[key], counts[key], distances.get(key)) for key in counts]
         columns = zip(("Method", "5 to 95%", "KS", "All"), zip(*rows, strict=True), strict=False)
-        self._table.value = _COMPACT.format(html_table(dict(columns))) if rows else ""
+        filled = {name: cells for name, cells in columns if any(cells)}
+        self._table.value = html_table(filled) if rows else ""
         self.player.report(*self._progress)
         self._script.draw()
 

@@ -157,10 +157,10 @@ class ArenaPanel(Panel):
 
     def _lay_out(self) -> None:
         self._verdict, self._standing = carried(c.Words("verdict")), carried(c.Words("note"))
-        self._arena = Plot("arena", height="arena-large")
-        self._convergence = Plot("convergence", height="arena-small")
-        self._dispersion = Plot("dispersion", height="arena-small")
-        self._curves = c.grid([self._convergence, self._dispersion])
+        self._arena = Plot("arena")
+        self._convergence = Plot("convergence")
+        self._dispersion = Plot("dispersion")
+        self._curves = c.filling(self._convergence, self._dispersion).add_class("arena-curves")
         self._script = w.HTML().add_class("arena-script")
         sizes = [self._particles, self._iterations, self._seed]
         side = [
@@ -174,9 +174,10 @@ class ArenaPanel(Panel):
             c.fold("Show", self._layers),
             self.button("Show as Python", "A script that repeats this flight", self.show_script),
         ]
-        plots = c.grid([self._arena, self._steering.plot])
-        main = [self._verdict, self._standing, plots, self._curves, self._script]
-        self.arrange(side, [style_sheet(__file__), *main])
+        self._floor = c.filling(self._arena, self._steering.plot, self._curves, self._script)
+        words = w.VBox([self._verdict, self._standing], _dom_classes=["arena-words"])
+        main = [style_sheet(__file__), words, self._floor.add_class("arena-floor")]
+        self.arrange(side, main, fitted=True)
 
     def _new_contest(self, steps: int = 1) -> None:
         name, own = self._landscape.value, self._own_terrain
@@ -267,6 +268,7 @@ class ArenaPanel(Panel):
     def _show_below(self, widget: w.Widget) -> None:
         for candidate in (self._curves, self._script):
             c.set_visible(candidate, candidate is widget)
+        c.set_class(self._floor, "scripted", widget is self._script)
 
 
 def _first_setting(

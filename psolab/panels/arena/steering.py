@@ -36,7 +36,7 @@ class Steering:
         self._earlier: Setting | None = None
         self._build_controls()
 
-        self.plot = Plot("stability-map", height="arena-large")
+        self.plot = Plot("stability-map")
         Clicks(self.plot, panel.guard(self._click))
         self._handles = Handles(self.plot, panel.guard(self._drag))
         self._cloud_grip = Handles(

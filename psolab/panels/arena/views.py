@@ -113,5 +113,5 @@ def _curves_chart(title: str, axis: Axis, contest: Contest, curves: Array, itera
         layers.append(Line(steps, values[steps - 1], COLOURS[letter], label, width=2.5))
     if iteration < count or count == 1:
         layers.append(Points(iteration, curves[:, iteration - 1], charts.INK, size=9))
-    last = 50 * 2 ** max(math.ceil(math.log2(count / 50)), 0)
+    last = 10 if count < 10 else 50 * 2 ** max(math.ceil(math.log2(count / 50)), 0)
     return Chart(title, Axis("Iteration", limits=(0, min(last, contest.iterations))), axis, layers)

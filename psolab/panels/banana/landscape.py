@@ -39,13 +39,11 @@ class Landscape:
     `on_change` is called when one of them has moved, or a slow grid has been filled.
     """
 
-    def __init__(
-        self, panel: Panel, player: Player, on_change: Callable[[], object], height: str = ""
-    ) -> None:
-        self.map_plot = Plot("landscape", height="tall")
+    def __init__(self, panel: Panel, player: Player, on_change: Callable[[], object]) -> None:
+        self.map_plot = Plot("landscape")
         self.data_plot = Plot("data-view")
-        self._marginal_plots = [Plot("marginal", height=height) for _ in range(2)]
-        self.marginals = c.grid(self._marginal_plots)
+        self._marginal_plots = [Plot("marginal") for _ in range(2)]
+        self.marginals = c.filling(*self._marginal_plots).add_class("psolab-marginals")
         self.map_button = panel.button("Map the misfit", "Evaluate a coarse grid", self._fill)
         self.places: dict[str, Array] = {}
         self.exact: Ensemble | None = None

@@ -7,7 +7,7 @@ import numpy as np
 
 from psolab.inverse.problem import Problem
 from psolab.panels.kit import controls as c
-from psolab.panels.kit.frame import Panel
+from psolab.panels.kit.frame import Panel, style_sheet
 
 
 class PairForm:
@@ -43,5 +43,5 @@ class PairForm:
                 menu.value = index
 
 
-def side_by_side(map_plot: w.Widget, beside: Sequence[w.Widget]) -> w.GridBox:
-    return c.grid([map_plot, w.VBox(beside)], "minmax(0, 6fr) minmax(0, 5fr)")
+def side_by_side(map_plot: w.Widget, beside: Sequence[w.Widget]) -> w.VBox:
+    return c.filling(map_plot, c.filling(*beside), style_sheet(__file__)).add_class("psolab-pair")

@@ -23,6 +23,7 @@ from psolab.panels.banana.landscape import Landscape, default_places
 from psolab.panels.banana.pair import PairForm, side_by_side
 from psolab.panels.banana.subject import PRESETS, own, preset
 from psolab.panels.kit import controls as c
+from psolab.panels.kit.courier import carried
 from psolab.panels.kit.frame import Panel, ScriptBox
 from psolab.panels.kit.player import Player
 from psolab.panels.kit.tolerance import ToleranceForm
@@ -148,7 +149,7 @@ class BananaPanel(Panel):
 
     def _lay_out(self) -> None:
         controls, view = self._controls, self._landscape
-        self._verdict, self._note = c.Words("verdict"), c.Words("note")
+        self._verdict, self._note = carried(c.Words("verdict")), carried(c.Words("note"))
         self._script = ScriptBox(self, "Show or hide a script for this view", self.script)
         side = [
             controls["example"],
@@ -166,9 +167,9 @@ class BananaPanel(Panel):
             c.fold("Type the points", [box for boxes in self._typed.values() for box in boxes]),
             self._script.button,
         ]
-        summary = w.VBox([self._verdict, self._note]).add_class("psolab-summary")
+        summary = w.VBox([self._verdict, self._note], _dom_classes=["psolab-summary", "banana-words"])
         plots = side_by_side(view.map_plot, [view.data_plot, view.marginals])
-        self.arrange(side, [summary, self._script, plots])
+        self.arrange(side, [summary, self._script, plots], fitted=True)
 
     def _change_example(self) -> None:
         name = self._controls["example"].value

@@ -24,11 +24,11 @@ class TwoParameters:
     def _build(self) -> w.Widget:
         panel = self._panel
         self._pair = PairForm(panel, self._draw)
-        self._landscape = view = Landscape(panel, panel.player, self._draw, height="short")
+        self._landscape = view = Landscape(panel, panel.player, self._draw)
         self._note, self._instead = c.Words("note"), c.Words("hint")
         beside = [*self._pair.menus, view.map_button, view.data_plot, view.marginals, self._note]
         self._body = side_by_side(view.map_plot, beside)
-        return w.VBox([self._body, self._instead])
+        return c.filling(self._body, self._instead)
 
     def _draw(self) -> None:
         panel = self._panel

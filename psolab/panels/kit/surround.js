@@ -45,7 +45,7 @@ function plan({ x, y, shape }, width, height, size, family, leastLeft) {
   let under = line, slanted = false, frame = [width - 74, 0], left, right = 16, xTicks, yTicks;
   // Each axis's ticks take room from the other, so a second round settles them.
   for (let round = 0; round < 2; round++) {
-    frame[1] = Math.max(height - TOP - under - GAP - line - 4, LEAST_FRAME);
+    frame[1] = Math.max(height - TOP - under - GAP - line - 6, LEAST_FRAME);
     if (shape) frame[1] = Math.min(frame[1], frame[0] / shape);
     yTicks = choose(y.ticks, frame[1], spacing(frame[1], 26), () => size + 2);
     left = Math.max(Math.ceil(widest(yTicks)) + line + 2 * GAP + 2, leastLeft);
@@ -54,7 +54,7 @@ function plan({ x, y, shape }, width, height, size, family, leastLeft) {
     const roomFor = (text) => across(text) + 8;
     slanted = x.named && !clear(x.ticks[0], frame[0], roomFor);
     const extent = slanted ? () => 1.5 * size : roomFor;
-    xTicks = choose(x.ticks, frame[0], spacing(4 * frame[0], 60), extent);
+    xTicks = choose(x.ticks, frame[0], spacing(2.4 * frame[0], 50), extent);
     if (slanted) under = line + Math.ceil(widest(xTicks) * Math.sin((SLANT * Math.PI) / 180));
     const [place, text] = xTicks.at(-1) ?? [0, ""];
     if (!slanted) right = Math.max(16, Math.ceil(across(text) / 2 - (1 - place) * frame[0]) + 1);

@@ -22,10 +22,11 @@ class FamilyPage(Page):
     beside_map = False
 
     def __init__(self, move: Mover) -> None:
-        self._maps = {member: DragMap(move, "member-map", height="") for member in MEMBERS}
-        self._key = w.HTML().add_class("psolab-legend")
+        self._maps = {member: DragMap(move, "member-map", roomy=False) for member in MEMBERS}
+        self._key = w.HTML(_dom_classes=["psolab-legend", "psolab-key"])
         self._table = carried(w.HTML(_dom_classes=["psolab-rates"]))
-        super().__init__([c.grid([*self._maps.values(), w.VBox([self._key, self._table])], 3)])
+        cells = [*self._maps.values(), w.VBox([self._key, self._table])]
+        super().__init__([c.filling(*cells).add_class("psolab-family")])
 
     def draw(self, scene: Scene) -> tuple[str, str]:
         chosen = scene.particle

@@ -17,6 +17,9 @@ class Page(w.VBox):
 
     beside_map = True
 
+    def __init__(self, children: Sequence[w.Widget]) -> None:
+        super().__init__(children, _dom_classes=["psolab-fill"])
+
     def draw(self, scene: Scene) -> tuple[str, str]:
         raise NotImplementedError
 
@@ -38,7 +41,7 @@ class TrajectoryPage(Page):
 class MomentPage(Page):
     def __init__(self) -> None:
         names = "mean", "variance", "covariance"
-        super().__init__([Plot(name, height="third") for name in names])
+        super().__init__([Plot(name) for name in names])
 
     def draw(self, scene: Scene) -> tuple[str, str]:
         for plot, chart in zip(self.children, views.moment_charts(scene), strict=True):
@@ -48,7 +51,7 @@ class MomentPage(Page):
 
 class RootPage(Page):
     def __init__(self) -> None:
-        super().__init__([Plot("eigenvalues", height="tall")])
+        super().__init__([Plot("eigenvalues")])
 
     def draw(self, scene: Scene) -> tuple[str, str]:
         self.children[0].show(views.root_chart(scene))
@@ -57,7 +60,7 @@ class RootPage(Page):
 
 class DensityPage(Page):
     def __init__(self) -> None:
-        super().__init__([Plot("density", height="tall")])
+        super().__init__([Plot("density")])
 
     def draw(self, scene: Scene) -> tuple[str, str]:
         top = maps.window(scene.particle.member, scene.zoom)[3]

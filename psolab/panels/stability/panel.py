@@ -106,8 +106,8 @@ class StabilityPanel(Panel):
         self._pages = Pages(self).add_class("psolab-leaves")
         for name in self._makers:
             self._pages.add(name, partial(self._page, name), self._draw)
-        self._stage = w.Box([self._pages, self._words, self._map]).add_class("psolab-stage")
-        self.arrange(side, [style_sheet(__file__), self._stage])
+        self._stage = c.filling(self._pages, self._words, self._map).add_class("psolab-stage")
+        self.arrange(side, [style_sheet(__file__), self._stage], fitted=True)
         self._pages.turn_to(page)
 
     def _make_controls(self, member: str, layer: str, places: Places) -> list[w.Widget]:
@@ -121,7 +121,6 @@ class StabilityPanel(Panel):
         self._table = carried(w.HTML(_dom_classes=["psolab-rates"]))
         self._note = c.Words()
         self._page_controls = w.VBox()
-        self._layer.add_class("psolab-roomy")
         redraw = self.button("New random numbers", "Draw other paths", self._reseed)
 
         self.watch([self._layer, self._dt, self._ratio, self._gap, self._steps], self._draw)
@@ -178,10 +177,7 @@ class StabilityPanel(Panel):
 
     def _arrange_for(self, page: pages.Page) -> None:
         c.set_visible(self._map, page.beside_map)
-        if page.beside_map:
-            self._stage.remove_class("wide")
-        else:
-            self._stage.add_class("wide")
+        c.set_class(self._stage, "wide", not page.beside_map)
         for controls in self._page_controls.children:
             c.set_visible(controls, isinstance(page, MeasuredPage))
 

@@ -40,12 +40,12 @@ class Scene(NamedTuple):
 class DragMap(Plot):
     """A chart of the (ω, φ̄) plane on which the scene's points can be dragged."""
 
-    def __init__(self, move: Mover, *classes: str, height: str = "tall") -> None:
-        super().__init__(*classes, height=height)
+    def __init__(self, move: Mover, *classes: str, roomy: bool = True) -> None:
+        super().__init__(*classes)
         self._letters: list[str] = []
-        self._roomy = bool(height)
+        self._roomy = roomy
         self._handles = Handles(
-            self, lambda index, x, y: move(self._letters[index], x, y), size=19 if height else 15
+            self, lambda index, x, y: move(self._letters[index], x, y), size=19 if roomy else 15
         )
 
     def draw(self, chart: Chart, scene: Scene, extras: Sequence[Layer] = ()) -> None:
