@@ -164,8 +164,12 @@ class ComparisonPanel(Panel):
             "A: all particles share one (ω, a_g, a_l), where the median line meets the "
             "second-order border. B: each has its own, near or over that border, and a swarm that "
             "has collapsed is pushed apart. RR is psolab's default.",
-            "The numbers are Kolmogorov-Smirnov (KS) distances from the calibrated sample: 0 is "
-            "a match, 1 is no overlap. “All” is their mean over the parameters.",
+        )
+        on_distances = c.Words(
+            "note",
+            "The legends and the table give Kolmogorov-Smirnov (KS) distances from the "
+            "calibrated sample: 0 is a match, 1 is no overlap. “All” is their mean over the "
+            "parameters.",
         )
         again = self.button("Next seed", "Run again, to see how much is chance", self._next_seed)
         side = [
@@ -175,6 +179,7 @@ class ComparisonPanel(Panel):
             c.row(again, self._script.button),
             c.fold("Search", list(self._search.values())),
             self._table,
+            on_distances,
         ]
         summary = w.VBox([self._verdict, self._note]).add_class("psolab-summary")
         figures = c.grid(self._plots).add_class("psolab-fill").add_class("comparison-figures")

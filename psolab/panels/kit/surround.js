@@ -45,7 +45,7 @@ function plan({ x, y, shape }, width, height, size, family, leastLeft) {
   let under = line, slanted = false, frame = [width - 74, 0], left, right = 16, xTicks, yTicks;
   // Each axis's ticks take room from the other, so a second round settles them.
   for (let round = 0; round < 2; round++) {
-    frame[1] = Math.max(height - TOP - under - GAP - line - 6, LEAST_FRAME);
+    frame[1] = Math.max(height - TOP - under - (x.label ? GAP + line : 0) - 6, LEAST_FRAME);
     if (shape) frame[1] = Math.min(frame[1], frame[0] / shape);
     yTicks = choose(y.ticks, frame[1], spacing(frame[1], 26), () => size + 2);
     left = Math.max(Math.ceil(widest(yTicks)) + line + 2 * GAP + 2, leastLeft);
@@ -80,7 +80,7 @@ function change(model, state) {
 }
 
 function fitter(model, view) {
-  let width = 0, height = 0, size, family, leastLeft = 0, labelled;
+  let width = 0, height = 0, size, family, leastLeft = 0, labelled, sharesX;
 
   // bqplot would wait 0.3 s before it did this.
   function layOut() {
@@ -94,9 +94,11 @@ function fitter(model, view) {
       const style = getComputedStyle(view.el);
       ({ width, height } = box);
       [size, family] = [parseFloat(style.getPropertyValue("--tick-size")) || 13, style.fontFamily];
+      sharesX = style.getPropertyValue("--shares-x"); // with a plot below it, which has the label
     }
     if (!width || !height) return;
-    const [x, y, shape] = ["x", "y", "shape"].map((name) => model.get(name));
+    const x = { ...model.get("x"), ...(sharesX && { label: "" }) };
+    const y = model.get("y"), shape = model.get("shape");
     // While a run changes the ticks the margin only grows, or the frame would tremble.
     if (box || labelled !== y.label) [leastLeft, labelled] = [width < 300 ? 0 : 4.45 * size, y.label];
     const { left, margin, axes } = plan({ x, y, shape }, width, height, size, family, Math.ceil(leastLeft));
