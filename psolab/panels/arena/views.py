@@ -34,7 +34,7 @@ def landscape_chart(contest: Contest, iteration: int, shown: Sequence[str]) -> C
     if TRAILS in shown:
         for letter, frames in recent.items():
             x, y = np.array([frame.positions[:_MOST_TRAILS] for frame in frames]).T
-            layers.append(Line(x, y, COLOURS[letter], width=1.3, opacity=0.5))
+            layers.append(Line(x, y, COLOURS[letter], width=1, opacity=0.65))
     if BESTS in shown:
         x, y = np.concatenate([frame.own_bests for frame in latest]).T
         layers.append(Points(x, y, charts.INK, "own bests", size=4.5))

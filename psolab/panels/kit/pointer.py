@@ -61,6 +61,8 @@ class Handles:
         if self._plot.scales and not self.dragging:
             pairs = zip(self._plot.scales, self._places, strict=True)
             x, y = (np.nan_to_num(scale.to_frame(places)).clip(0, 1) for scale, places in pairs)
+            if np.array_equal(x, self.mark.x) and np.array_equal(y, self.mark.y):
+                return
             with self.mark.hold_trait_notifications(), self.mark.hold_sync():
                 self.mark.x, self.mark.y = x, y
 

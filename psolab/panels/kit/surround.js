@@ -79,20 +79,47 @@ function change(model, state) {
   return changes.length > 0;
 }
 
+function whenRendered(view, action) {
+  if (view.rendered) action();
+  else if (view.el.isConnected) setTimeout(whenRendered, 20, view, action);
+}
+
+// For new data bqplot rebuilds a legend that we do not use, and tweens each line for no time at
+// all, which parses its old and its new outline. These two were most of the cost of a frame.
+async function streamline(view) {
+  for (const mark of await Promise.all(view.mark_views.views)) {
+    mark.model.off("data_updated redraw_legend", null, view);
+    if (!mark.update_line_xy || Object.hasOwn(mark, "update_line_xy")) continue;
+    let due = 0;
+    const pixel = (scale, value) => Math.round(10 * scale.scale(value)) / 10;
+    const outline = () => {
+      due = 0;
+      mark.line.defined(({ x, y }) => Number.isFinite(x + y));
+      mark.line.x(({ x }) => pixel(mark.scales.x, x)).y(({ y }) => pixel(mark.scales.y, y));
+      const paths = mark.d3el.selectAll(".curve").select(".line").interrupt("update_line_xy");
+      paths.attr("d", ({ values }) => mark.line(values));
+    };
+    mark.update_line_xy = () => (due ||= requestAnimationFrame(outline));
+  }
+}
+
 function fitter(model, view) {
   let width = 0, height = 0, size, family, leastLeft = 0, labelled, sharesX;
 
   // bqplot would wait 0.3 s before it did this.
   function layOut() {
     view.should_relayout = true;
-    if (view.rendered && view.visible) view.relayout();
-    else if (view.el.isConnected && !view.rendered) setTimeout(layOut, 20);
+    view.relayout();
   }
 
   return function fit(box) {
     if (box) {
       const style = getComputedStyle(view.el);
       ({ width, height } = box);
+      // Sized in percent, they are laid out and painted again whenever anything near them changes.
+      for (const svg of view.el.querySelectorAll(":scope > svg")) {
+        Object.assign(svg.style, { width: `${width}px`, height: `${height}px` });
+      }
       [size, family] = [parseFloat(style.getPropertyValue("--tick-size")) || 13, style.fontFamily];
       sharesX = style.getPropertyValue("--shares-x"); // with a plot below it, which has the label
     }
@@ -120,7 +147,7 @@ function fitter(model, view) {
       // From ±30 to ±3 the ticks keep their places, and bqplot would keep their words too.
       if (worded !== JSON.stringify(axis.get("tick_labels"))) axis.trigger("change:tick_values");
     });
-    if (change(view.model, { fig_margin: margin }) || box) layOut();
+    if (change(view.model, { fig_margin: margin }) || box) whenRendered(view, layOut);
   };
 }
 
@@ -133,8 +160,13 @@ async function render({ model, el }) {
   const figure = await model.widget_manager.get_model(model.get("figure").replace("IPY_MODEL_", ""));
   const view = (await Promise.all(Object.values(figure.views))).at(-1);
   const fit = fitter(model, view);
-  const sizes = new ResizeObserver((entries) => fit(entries.at(-1).contentRect));
+  const onNewMarks = () => setTimeout(whenRendered, 0, view, () => streamline(view));
+  const sizes = new ResizeObserver((entries) => {
+    fit(entries.at(-1).contentRect);
+    onNewMarks();
+  });
   sizes.observe(view.el);
+  view.listenTo(figure, "change:marks", onNewMarks);
   for (const name of ["x", "y", "shape"]) model.on(`change:${name}`, () => fit());
   return () => sizes.disconnect();
 }

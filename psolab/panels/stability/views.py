@@ -23,7 +23,7 @@ from psolab.swarm.stagnation import Moments, Particle
 
 SIMULATED_PATHS = 2000
 SPRING_TIME = 20.0
-_FAN_PATHS = 24
+_FAN_PATHS = 24  # one pixel wide, as browsers paint a wider line several times as slowly
 _TIME_STEPS = 0.05, 0.1, 0.2, 0.5, 1.0, 2.0
 _MOST_DOTS = 60
 
@@ -173,13 +173,13 @@ def _fan_layers(
     spread_name = "± standard deviation" * (alone and finite)
     positions: list[Layer] = [
         band(k, _squeezed(low), _squeezed(high), colour, spread_name, 0.3),
-        Line(k, _until_gone(paths), colour, f"{count} paths" * alone, width=1.1, opacity=0.75),
+        Line(k, _until_gone(paths), colour, f"{count} paths" * alone, width=1, opacity=0.85),
         Line(k, _until_gone(mean), bold, mean_name, width=2.5),
     ]
     far = np.clip(np.abs(paths[: count // 2] - particle.centre), 1e-7, 1e7)
     theory = "root mean square" if finite else "path at φ̄"
     distances: list[Layer] = [
-        Line(k, far, colour, "paths" * alone, width=1.1, opacity=0.75),
+        Line(k, far, colour, "paths" * alone, width=1, opacity=0.85),
         Line(k, np.clip(typical, 1e-7, 1e7), bold, theory if alone else letter, width=3),
     ]
     return positions, distances
