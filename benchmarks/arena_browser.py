@@ -64,7 +64,7 @@ def main():
         running_figures(panel, "One swarm")
         press(panel, "Run")
         single, lag = steering_delays(panel)
-        print(f"Drag to steered swarm while it runs, median: {single:.0f} ms (target 60)")
+        print(f"Drag to steered swarm while it runs, median: {single:.0f} ms (target 45)")
         print(f"Lag after a long drag: {lag:.0f} ms (target 150)")
         press(panel, "Stop")
         panel.get_by_label("Race two swarms").check()

@@ -108,10 +108,10 @@ def main():
         server.wait_for_spare()  # the server warms a kernel while the user reaches for the browser
         page = new_page(browser)
         panel, seconds = first_interaction(server, page)
-        print(f"First interaction after the request: {seconds:.1f} s (target 4 s)")
+        print(f"First interaction after the request: {seconds:.1f} s (target 3 s)")
         server.wait_for_spare(pages=1)  # and then it warms the next one
         single, lag = drag_delays(page)
-        print(f"Drag to redrawn trajectory, median: {single:.0f} ms (target 60 ms)")
+        print(f"Drag to redrawn trajectory, median: {single:.0f} ms (target 45 ms)")
         print(f"Lag after a long drag: {lag:.0f} ms (target 150 ms)")
         print(f"Δt to redrawn map, median: {time_step_delay(page, panel):.0f} ms (target 150 ms)")
         first, stop = measuring_delays(page, panel)

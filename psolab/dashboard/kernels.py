@@ -9,6 +9,7 @@ from weakref import WeakSet
 
 import zmq
 from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_server.services.kernels.connection.channels import ZMQChannelsWebsocketConnection
 from jupyter_server.services.kernels.kernelmanager import (
     AsyncMappingKernelManager,
     ServerKernelManager,
@@ -42,6 +43,17 @@ class Kernel(ServerKernelManager):
         if self.execution_state == "starting" or not self.trait_has_value("last_activity"):
             return True
         return self.last_activity < self._launch_time
+
+
+class PromptConnection(ZMQChannelsWebsocketConnection):
+    """By default TCP holds a short message until the last is acknowledged, for up to 40 ms.
+
+    A kernel says that it is busy before it answers, so every answer to a drag would wait.
+    """
+
+    def connect(self) -> Any:
+        self.websocket_handler.set_nodelay(True)
+        return super().connect()
 
 
 class OwnPython(KernelSpecManager):

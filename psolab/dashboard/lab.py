@@ -49,6 +49,7 @@ def open_lab(folder: Path, port: int | None, browser: bool) -> None:
         "--LabApp.log_level=ERROR",
         "--no-browser",  # Jupyter's own forwarding page is hidden from some browsers
         "--MappingKernelManager.kernel_manager_class=psolab.dashboard.kernels.Kernel",
+        "--ServerApp.kernel_websocket_connection_class=psolab.dashboard.kernels.PromptConnection",
         # Each of these would otherwise ask the network.
         "--ServerApp.tornado_settings={'mathjax_url': None, 'mathjax_config': None}",
         "--LabApp.news_url=None",

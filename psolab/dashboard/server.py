@@ -20,7 +20,7 @@ from voila.tornado.handler import TornadoVoilaHandler
 from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 
 from psolab.dashboard.ending import end_on
-from psolab.dashboard.kernels import DashboardKernels, OwnPython
+from psolab.dashboard.kernels import DashboardKernels, OwnPython, PromptConnection
 from psolab.dashboard.opening import ADDRESS, opened_in_browser
 from psolab.dashboard.scripts import EXTENSIONS, Script, joined_scripts
 
@@ -159,6 +159,7 @@ def serve(port: int | None = None, browser: bool = True) -> None:
         open_browser=True,
         log_level="ERROR",
         tornado_settings={"allow_remote_access": False},
+        kernel_websocket_connection_class=PromptConnection,
     )
     # No restart is tried, and the page says what happened.
     app.log.addFilter(lambda record: "restarted failed" not in str(record.msg))

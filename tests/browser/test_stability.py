@@ -6,6 +6,19 @@ from playwright.sync_api import expect
 
 POINT = ".stability-map .object_grp path"
 
+# The texts of axes that touch another, or leave their figure.
+CLASHES = """panel => [...panel.querySelectorAll(".bqplot")].flatMap(figure => {
+    const frame = figure.getBoundingClientRect();
+    const texts = [...figure.querySelectorAll(".axis text")].filter(text => text.textContent);
+    const boxes = texts.map(text => text.getBoundingClientRect());
+    const touch = (a, b) => a !== b && a.left < b.right && b.left < a.right
+        && a.top + 2 < b.bottom && b.top + 2 < a.bottom;
+    const leaves = box => box.left < frame.left - 1 || box.right > frame.right + 1
+        || box.top < frame.top - 1 || box.bottom > frame.bottom + 1;
+    const clashes = box => leaves(box) || boxes.some(other => touch(box, other));
+    return texts.filter((_, index) => clashes(boxes[index])).map(text => text.textContent);
+})"""
+
 
 def picture(figure):
     """The bytes of the image that a figure really shows."""
@@ -33,6 +46,12 @@ def test_dragging_the_point_changes_the_paths_and_the_verdict(open_in_both):
     phi.press("Enter")
     expect(verdict).to_contain_text("converges")
     expect(panel.locator(".psolab-error")).to_be_hidden()
+
+    ticks = panel.locator(".stability-map .tick")
+    wait_for(lambda: not panel.evaluate(CLASHES))
+    usual = ticks.count()
+    panel.page.set_viewport_size({"width": 760, "height": 768})
+    wait_for(lambda: 4 < ticks.count() < usual and not panel.evaluate(CLASHES))
 
 
 def test_a_lecture_goes_from_a_second_point_to_a_measured_map(open_panel):

@@ -167,7 +167,9 @@ class BananaPanel(Panel):
             c.fold("Type the points", [box for boxes in self._typed.values() for box in boxes]),
             self._script.button,
         ]
-        summary = w.VBox([self._verdict, self._note], _dom_classes=["psolab-summary", "banana-words"])
+        summary = w.VBox(
+            [self._verdict, self._note], _dom_classes=["psolab-summary", "banana-words"]
+        )
         plots = side_by_side(view.map_plot, [view.data_plot, view.marginals])
         self.arrange(side, [summary, self._script, plots], fitted=True)
 
