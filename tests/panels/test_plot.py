@@ -78,9 +78,8 @@ def test_a_reloaded_page_is_sent_what_it_may_have_missed(messages):
     listen()
     in_a_handler(lambda: setattr(words, "value", "missed"))
     in_a_handler(listen)
-    [(address, letter, _, _)] = messages[-1][1]["content"]
-    assert address == words.model_id and letter["state"]["value"] == "missed"
-    assert "layout" in letter["state"]
+    sender, message, _ = messages[-1]
+    assert sender is words and message["state"]["value"] == "missed"
 
 
 def test_a_plot_that_no_page_shows_stays_unopened():

@@ -68,7 +68,7 @@ class _Courier(anywidget.AnyWidget):
 
     def post(self, widget: w.Widget, msg: dict[str, Any], buffers: Any = None) -> None:
         with self._lock:
-            if not (self._listening and _is_open(self) and _is_open(widget)) or _is_echo(msg):
+            if not (self._listening and _is_open(self) and _is_open(widget)) or _is_reply(msg):
                 self._flush()
                 return w.Widget._send(widget, msg, buffers)
             loop, first, start = running_loop(), not self._letters, len(self._buffers)
@@ -98,6 +98,6 @@ def _is_open(widget: w.Widget) -> bool:
     return widget.comm is not None and getattr(widget.comm, "kernel", True) is not None
 
 
-def _is_echo(msg: dict[str, Any]) -> bool:
-    """The browser knows an echo by the message that it answers, so it cannot share one."""
-    return bool(msg["method"] == "echo_update")
+def _is_reply(msg: dict[str, Any]) -> bool:
+    """An echo, or a whole state for a loading page, is known by the message that it answers."""
+    return msg["method"] == "echo_update" or "_model_name" in msg.get("state", ())

@@ -106,9 +106,9 @@ async function streamline(view) {
 function fitter(model, view) {
   let width = 0, height = 0, size, family, leastLeft = 0, labelled, sharesX;
 
-  // bqplot would wait 0.3 s before it did this.
+  // bqplot would wait until the figure was scrolled into sight, and then 0.3 s more.
   function layOut() {
-    view.should_relayout = true;
+    view.visible = view.should_relayout = true;
     view.relayout();
   }
 
