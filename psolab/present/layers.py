@@ -213,7 +213,7 @@ def description(problem: LayeredProblem, ensemble: Ensemble, limits: tuple[float
         for depth, (low, high), unit in zip(depths, ranges, units, strict=False)
     )
     listed = f"{', '.join(first)} and {last}" if first else last
-    return f"The ground is {listed}"
+    return f"Ground: {listed}"
 
 
 def prior_in_words(free: FreeLayers) -> list[str]:

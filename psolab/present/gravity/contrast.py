@@ -25,7 +25,7 @@ def sentence(ensemble: Ensemble) -> str:
     if share < 0.15:
         return "The uncertain contrast adds little to the range in depth."
     return (
-        f"The uncertain contrast causes {5 * round(20 * share)}% of the depth range "
+        f"The contrast causes {5 * round(20 * share)}% of the depth range "
         f"(else {' to '.join(ends(low, high))} m)."
     )
 
