@@ -19,6 +19,11 @@ EXTENSIONS = [
     "bqscales",
 ]
 _CHUNK = re.compile(rb"""\(self(?:\.|\[")(?:web|rs)packChunk""")
+# The widget manager and anywidget each give up after 2 s, which a busy machine overruns. The first
+# then shows "model not found" for the whole page, and the second's widgets hear nothing more.
+_DEADLINES = re.compile(
+    rb"(AbortSignal\.timeout\()2000(?=\))|(Date\.now\(\)-\w<)2e3(?=;.{0,150}widget model not found)"
+)
 _CHUNK_ASKED_FOR = re.compile(r"\.e\((\d+)\)")
 
 
@@ -62,4 +67,8 @@ def _of_extensions(folders: list[str]) -> Iterator[Path]:
 def _joined(files: Iterable[Path]) -> bytes:
     """Each in a function, so that one's "use strict" does not hold for another."""
     chunks = (code for code in map(Path.read_bytes, files) if _CHUNK.search(code[:300]))
-    return b"".join(b"(function(){%b\n})();\n" % code for code in chunks)
+    return b"".join(b"(function(){%b\n})();\n" % _patient(code) for code in chunks)
+
+
+def _patient(code: bytes) -> bytes:
+    return _DEADLINES.sub(rb"\g<1>\g<2>120000", code)
