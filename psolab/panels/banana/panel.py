@@ -167,11 +167,10 @@ class BananaPanel(Panel):
             c.fold("Type the points", [box for boxes in self._typed.values() for box in boxes]),
             self._script.button,
         ]
-        summary = w.VBox(
-            [self._verdict, self._note], _dom_classes=["psolab-summary", "banana-words"]
-        )
+        words = [self._verdict, self._note]
+        self._summary = w.VBox(words, _dom_classes=["psolab-summary", "banana-words"])
         plots = side_by_side(view.map_plot, [view.data_plot, view.marginals])
-        self.arrange(side, [summary, self._script, plots], fitted=True)
+        self.arrange(side, [self._summary, self._script, plots], fitted=True)
 
     def _change_example(self) -> None:
         name = self._controls["example"].value
@@ -190,6 +189,7 @@ class BananaPanel(Panel):
             c.set_visible(control, subject.noise is not None)
         for control in (*self._pair.menus, controls["vary"]):
             c.set_visible(control, subject.problem.space.dimension > 2)
+        c.set_class(self._summary, "long", subject.problem.space.dimension > 2)
         self._change_pair()
 
     def _change_pair(self) -> None:

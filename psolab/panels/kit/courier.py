@@ -13,6 +13,7 @@ from weakref import WeakSet
 
 import anywidget
 import ipywidgets as w
+import traitlets
 
 from psolab.panels.kit.events import running_loop
 
@@ -37,16 +38,20 @@ def carried(widget: Widget) -> Widget:
 
 
 class _Courier(anywidget.AnyWidget):
-    """Until a browser has said that it listens, each message goes by itself."""
+    """Until a browser has said that it listens, each message goes by itself.
+
+    An anywidget that takes over 2 s to load stays deaf for good, so a plain widget takes the post.
+    """
 
     _esm = """export default {
-        initialize({ model }) {
+        async initialize({ model }) {
             let delivered = Promise.resolve();
             async function deliver(id, data, buffers) {
                 const addressee = await model.widget_manager.get_model(id);
                 await addressee._handle_comm_msg({ content: { data }, buffers });
             }
-            model.on("msg:custom", (letters, buffers) => {
+            const letterbox = await model.widget_manager.get_model(model.get("address"));
+            letterbox.on("msg:custom", (letters, buffers) => {
                 for (const [id, data, from, to] of letters) {
                     const next = () => deliver(id, data, buffers.slice(from, to));
                     delivered = delivered.then(next).catch(console.warn);
@@ -55,6 +60,7 @@ class _Courier(anywidget.AnyWidget):
             if (model.widget_manager?.kernel) model.send("listening");
         },
     };"""
+    address = traitlets.Unicode().tag(sync=True)
 
     def __init__(self) -> None:
         self._listening, self._since = False, 0.0
@@ -62,7 +68,8 @@ class _Courier(anywidget.AnyWidget):
         self._buffers: list[Any] = []
         self._served: WeakSet[w.Widget] = WeakSet()
         self._lock = threading.RLock()
-        super().__init__(layout=shared(w.Layout))
+        self._letterbox = w.Layout()
+        super().__init__(layout=self._letterbox, address=self._letterbox.model_id)
         self.on_msg(self._greet)
         self.model_id  # noqa: B018 (this opens it, even if it was made among deferred widgets)
 
@@ -85,7 +92,7 @@ class _Courier(anywidget.AnyWidget):
         with self._lock:
             letters, buffers, self._letters, self._buffers = self._letters, self._buffers, [], []
             if letters:
-                self.send(letters, buffers)
+                self._letterbox.send(letters, buffers)
 
     def _greet(self, *_: object) -> None:
         """A reloaded page has missed what was sent while it was setting itself up."""

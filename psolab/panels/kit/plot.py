@@ -42,7 +42,7 @@ class Plot(w.VBox):
         self.scales: list[Scale] = []
         self.overlays: list[Any] = []  # each has a `mark`, and a `refresh` for a new range
         self._classes = classes
-        self._parts: tuple[w.Widget, ...] = ()
+        self._figure: _Figure | None = None
         self._marks: list[bq.Mark] = []
         self._shown: dict[bq.Mark, Layer] = {}
         self._sent: dict[tuple[w.Widget, str], Any] = {}
@@ -67,13 +67,11 @@ class Plot(w.VBox):
             for overlay in self.overlays:
                 overlay.refresh()
         drawn = [*self._marks, *(overlay.mark for overlay in self.overlays)]
-        if not self._parts:
-            figure = _new_figure(drawn, self._classes)
-            surround = _Surround(figure=figure, layout=shared(w.Layout), **around)
-            self.children = self._parts = carried(surround), carried(figure)
+        if self._figure is None:
+            self._figure = carried(_Figure(marks=drawn, _dom_classes=self._classes, **around))
+            self.children = _Surround(figure=self._figure, layout=shared(w.Layout)), self._figure
         else:
-            self._update(self._parts[0], around)
-            self._update(self._parts[1], {"marks": drawn})
+            self._update(self._figure, {**around, "marks": drawn})
 
     def on_point_click(self, key: str, handler: Callable[[int], object]) -> None:
         """Call `handler(index)` for a click on one of the Points with this key."""
@@ -161,33 +159,34 @@ class Gallery(w.VBox):
         self._grid.children = self.plots
 
 
-class _Surround(anywidget.AnyWidget):
-    """The legend. It also fits its figure's ticks and margins, as only the browser knows sizes."""
+class _Figure(bq.Figure):
+    """It also holds what its surround shows, as an anywidget that loads slowly misses changes."""
 
-    _esm = Path(__file__).with_name("surround.js").read_text(encoding="utf-8")
-    figure = traitlets.Instance(bq.Figure).tag(sync=True, **w.widget_serialization)
     legend = traitlets.Unicode().tag(sync=True)
     shape = traitlets.Float().tag(sync=True)
     x = traitlets.Dict().tag(sync=True)
     y = traitlets.Dict().tag(sync=True)
 
+    def __init__(self, **traits: Any) -> None:
+        unit = shared(marks.unit_scale)
+        unticked = {"scale": unit, "num_ticks": 0, "tick_format": "g"}
+        super().__init__(
+            axes=[bq.Axis(side=side, **unticked) for side in ("bottom", "left")],
+            scale_x=unit,
+            scale_y=unit,
+            layout=shared(w.Layout),
+            fig_margin=_FIRST_MARGINS,
+            padding_y=0,
+            display_toolbar=False,
+            **traits,
+        )
 
-def _new_figure(drawn: list[bq.Mark], classes: Sequence[str]) -> bq.Figure:
-    unit = shared(marks.unit_scale)
-    return bq.Figure(
-        marks=drawn,
-        axes=[
-            bq.Axis(scale=unit, side=side, num_ticks=0, tick_format="g")
-            for side in ("bottom", "left")
-        ],
-        scale_x=unit,
-        scale_y=unit,
-        layout=shared(w.Layout),
-        fig_margin=_FIRST_MARGINS,
-        padding_y=0,
-        display_toolbar=False,
-        _dom_classes=classes,
-    )
+
+class _Surround(anywidget.AnyWidget):
+    """The legend. It also fits its figure's ticks and margins, as only the browser knows sizes."""
+
+    _esm = Path(__file__).with_name("surround.js").read_text(encoding="utf-8")
+    figure = traitlets.Instance(_Figure).tag(sync=True, **w.widget_serialization)
 
 
 def _new_image(png: bytes) -> w.Image:

@@ -103,7 +103,8 @@ async function streamline(view) {
   }
 }
 
-function fitter(model, view) {
+function fitter(view) {
+  const { model } = view;
   let width = 0, height = 0, size, family, leastLeft = 0, labelled, sharesX;
 
   // bqplot would wait until the figure was scrolled into sight, and then 0.3 s more.
@@ -130,7 +131,7 @@ function fitter(model, view) {
     if (box || labelled !== y.label) [leastLeft, labelled] = [width < 300 ? 0 : 4.45 * size, y.label];
     const { left, margin, axes } = plan({ x, y, shape }, width, height, size, family, Math.ceil(leastLeft));
     leastLeft = left;
-    view.model.get("axes").forEach((axis, index) => {
+    model.get("axes").forEach((axis, index) => {
       const { ticks, offset, room, slanted } = axes[index];
       const [label, labelSize] = squeezed([x, y][index].label, room, size + 1, family);
       view.el.style.setProperty(`--${"xy"[index]}-label-size`, `${labelSize}px`);
@@ -147,27 +148,26 @@ function fitter(model, view) {
       // From ±30 to ±3 the ticks keep their places, and bqplot would keep their words too.
       if (worded !== JSON.stringify(axis.get("tick_labels"))) axis.trigger("change:tick_values");
     });
-    if (change(view.model, { fig_margin: margin }) || box) whenRendered(view, layOut);
+    if (change(model, { fig_margin: margin }) || box) whenRendered(view, layOut);
   };
 }
 
 async function render({ model, el }) {
   el.classList.add("psolab-legend");
-  const write = () => (el.innerHTML = model.get("legend"));
-  model.on("change:legend", write);
-  write();
-
   const figure = await model.widget_manager.get_model(model.get("figure").replace("IPY_MODEL_", ""));
   const view = (await Promise.all(Object.values(figure.views))).at(-1);
-  const fit = fitter(model, view);
+  const fit = fitter(view);
+  const write = () => (el.innerHTML = figure.get("legend"));
   const onNewMarks = () => setTimeout(whenRendered, 0, view, () => streamline(view));
   const sizes = new ResizeObserver((entries) => {
     fit(entries.at(-1).contentRect);
     onNewMarks();
   });
+  write();
   sizes.observe(view.el);
+  view.listenTo(figure, "change:legend", write);
   view.listenTo(figure, "change:marks", onNewMarks);
-  for (const name of ["x", "y", "shape"]) model.on(`change:${name}`, () => fit());
+  view.listenTo(figure, "change:x change:y change:shape", () => fit());
   return () => sizes.disconnect();
 }
 

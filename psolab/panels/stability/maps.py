@@ -132,7 +132,7 @@ def _landmarks(member: str, frame: Window) -> list[Layer]:
     beside = omega + np.array([0.03, -0.02, -0.02]) * (frame[1] - frame[0])
     stacked = phi + np.array([0.0, 0.028, -0.04]) * frame[3]
     # On one line, the name on the right would leave a narrow map.
-    lines = stacked[0] + np.array([0.028, -0.028]) * frame[3]
+    lines = stacked[0] + np.array([0.024, -0.024]) * frame[3]
     right = Text(beside[0], lines, INK, texts=names[0].replace("–", "– ").split())
     left = Text(beside[1:], stacked[1:], INK, texts=names[1:], align="end")
     return [Points(omega, phi, INK, size=8), right, left]
