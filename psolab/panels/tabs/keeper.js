@@ -1,5 +1,7 @@
+const isOurs = ({ about, files }) => Boolean(about?.tab && files?.about instanceof Blob);
+
 function described({ about, files, time }) {
-  if (!about?.tab || !files) return "Work that another version of psolab kept";
+  if (!isOurs({ about, files })) return "Work that another version of psolab kept";
   const today = new Date(time).toDateString() === new Date().toDateString();
   const when = new Date(time).toLocaleString([], { timeStyle: "short", ...(today ? {} : { dateStyle: "medium" }) });
   const hasRuns = Object.keys(files).some((name) => name.startsWith("run"));
@@ -10,10 +12,12 @@ function described({ about, files, time }) {
 function writer(model, store) {
   const held = new Map();
   let warned = "";
-  return async ({ id, names, new: changed, replaces }, buffers) => {
-    const all = { ...held.get(id), ...Object.fromEntries(changed.map((name, i) => [name, new Blob([buffers[i]])])) };
-    const files = Object.fromEntries(names.filter((name) => all[name]).map((name) => [name, all[name]]));
-    held.set(id, files);
+  // Restoring moves a record. If the page that kept it is still open, that one keeps it anew.
+  const moves = new BroadcastChannel("psolab");
+  moves.onmessage = ({ data: id }) => Object.values(model.get("records")).includes(id) && held.has(id) && put(id);
+
+  async function put(id) {
+    const files = held.get(id);
     let fault = "";
     try {
       if (!files.about) return await store.remove(id);
@@ -23,13 +27,19 @@ function writer(model, store) {
         await store.put({ ...record, files: data ? { about, data } : { about } });
         fault = "This browser has no room to keep the results, only the data and the settings; press Save.";
       });
-      noteThePort(true);
-      if (replaces && !fault) await store.remove(replaces);
+      notePort(location.port, true);
     } catch {
       fault = "This browser's storage is full or switched off, so a reload will lose your work; press Save.";
     }
     if (fault && fault !== warned) model.send({ fault });
     warned = fault;
+    return !fault;
+  }
+
+  return async ({ id, names, new: changed, replaces }, buffers) => {
+    const all = { ...held.get(id), ...Object.fromEntries(changed.map((name, i) => [name, new Blob([buffers[i]])])) };
+    held.set(id, Object.fromEntries(names.filter((name) => all[name]).map((name) => [name, all[name]])));
+    if ((await put(id)) && replaces) await store.remove(replaces).then(() => moves.postMessage(replaces), () => {});
   };
 }
 
@@ -40,19 +50,25 @@ function render({ model, el }) {
   let [offers, showAll, putOff, restoring] = [[], false, false, null];
   el.append(strip);
 
+  const discard = (records) => Promise.allSettled(records.map(({ id }) => store.remove(id))).then(refresh);
+
   function row(record) {
-    const restore = () => {
+    const restore = tool("Restore", () => {
       restoring = record.id;
       draw();
       model.send({ restore: record.id });
-      const files = Object.entries(record.files ?? {}).map(([name, blob]) => new File([blob], name));
-      upload(model, files.length ? files : [new File([], "about")]);
-    };
-    const buttons = [tool("Restore", restore), tool("Discard", () => store.remove(record.id).finally(refresh))];
-    buttons[0].classList.add("psolab-first");
+      upload(model, Object.entries(record.files).map(([name, blob]) => new File([blob], name)));
+    });
+    restore.classList.add("psolab-first");
+    const buttons = [...(isOurs(record) ? [restore] : []), tool("Discard", () => discard([record]))];
     for (const button of buttons) button.disabled = Boolean(restoring);
-    const words = make("span", {}, make("b", {}, restoring === record.id ? "Restoring " : "Kept in this browser. "), described(record));
-    return make("div", {}, words, ...buttons);
+    const start = make("b", {}, restoring === record.id ? "Restoring " : "Kept in this browser. ");
+    return make("div", {}, make("span", {}, start, described(record)), ...buttons);
+  }
+
+  function elsewhere(port) {
+    const words = `This browser keeps work from psolab on port ${port}. To get it back, start psolab with --port ${port}.`;
+    return make("div", {}, make("span", {}, words), tool("Do not say again", () => draw(notePort(port, false))));
   }
 
   function draw() {
@@ -60,10 +76,10 @@ function render({ model, el }) {
     const here = ({ about }) => Number(about?.tab === tab);
     const open = offers.filter(({ id }) => !taken.has(id)).sort((one, other) => here(other) - here(one));
     const rows = (showAll ? open : open.slice(0, 1)).map(row);
-    const [port] = inVoila && !offers.length && !taken.size ? otherPorts() : [];
-    if (port) rows.push(make("div", {}, make("span", {}, `This browser keeps work from psolab on port ${port}. To get it back, start psolab there, with --port ${port}.`)));
+    if (inVoila && !offers.length && !taken.size) rows.push(...otherPorts().slice(0, 1).map(elsewhere));
     if (rows.length < open.length) rows[0].append(tool(`${open.length - 1} more`, () => draw((showAll = true))));
     rows[0]?.append(tool("Later", () => draw((putOff = true)), "Hide this until the page is next loaded"));
+    if (rows.length > 1) rows.at(-1).append(tool("Discard all", () => discard(open)));
     strip.replaceChildren(...rows);
     strip.hidden = putOff || !rows.length;
   }
@@ -71,7 +87,7 @@ function render({ model, el }) {
   async function refresh() {
     try {
       offers = await sifted(store, Object.values(model.get("records")));
-      noteThePort((await store.all()).length);
+      notePort(location.port, (await store.all()).length);
     } catch {
       offers = []; // it is said when there is something to keep
     }

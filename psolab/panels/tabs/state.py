@@ -33,6 +33,7 @@ class PanelState:
         self._pages: Pages | None = None
         panel.after_handler = changed
         self._discover()
+        self._at_first = set(self._entries)
 
     def settings(self) -> dict[str, str]:
         """Those that are not as the panel opened."""
@@ -42,11 +43,12 @@ class PanelState:
         return {name: text for name, text in texts.items() if text != self._defaults[name]}
 
     def apart_from_data(self) -> dict[str, str]:
-        """Less those that may quote the user's file: typed text, and choices that it added."""
+        """Less those that may quote the user's file: typed text, and whatever it added."""
 
         def is_general(name: str, text: str) -> bool:
             typed = isinstance(self._controls.get(name), w.Text)
-            return not typed and text in self._first_choices.get(name, [text])
+            is_usual = name in self._at_first and text in self._first_choices.get(name, [text])
+            return is_usual and not typed
 
         return {name: text for name, text in self.settings().items() if is_general(name, text)}
 

@@ -47,9 +47,9 @@ async function sifted(store, ownIds) {
 }
 
 // The database belongs to one port, but a cookie is seen from all, and can say where work lies.
-function noteThePort(hasWork) {
+function notePort(port, hasWork) {
   const age = hasWork ? KEPT_DAYS * 86400 : 0;
-  if (location.port) document.cookie = `psolab-work-${location.port}=1; path=/; max-age=${age}; samesite=strict`;
+  if (port) document.cookie = `psolab-work-${port}=1; path=/; max-age=${age}; samesite=strict`;
 }
 
 const otherPorts = () => [...document.cookie.matchAll(/psolab-work-(\d+)=/g)].map(([, port]) => port).filter((port) => port !== location.port);
