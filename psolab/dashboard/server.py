@@ -37,6 +37,9 @@ const askedTheme = new URLSearchParams(location.search).get("theme");
 if (/dark/i.test(askedTheme ?? document.cookie.match(/psolab-theme=[a-z]+/)))
   document.documentElement.dataset.psolabTheme = "dark";
 </script>"""
+# Without a graphics card, each frame of a smooth spinner takes time from what it waits for.
+_CALM_SPINNER = "<style>#loading .spinner { animation: rotation 2s infinite steps(8) }</style>"
+_HEAD = _EARLY_THEME + _CALM_SPINNER + _WATCH_LOADING
 _VOILA_SCRIPT = '<script src="/voila/static/voila.js">'
 # The page has no formulas, but Voilà would load MathJax, and typeset a file's name with two "$".
 _NO_MATHJAX = {
@@ -63,7 +66,7 @@ class _Page(TornadoVoilaHandler):
             scripts = self.settings["joined_scripts"]
             ahead = "".join(f'<link rel="preload" as="script" href="{each}">' for each in scripts)
             chunk = chunk.replace("<head>", "<head>" + ahead)
-            chunk = chunk.replace("</head>", _EARLY_THEME + _WATCH_LOADING + "</head>")
+            chunk = chunk.replace("</head>", _HEAD + "</head>")
             tags = "".join(f'<script src="{each}"></script>' for each in scripts)
             chunk = chunk.replace(_VOILA_SCRIPT, tags + _VOILA_SCRIPT)
         super().write(chunk)
