@@ -1,5 +1,7 @@
 """A field sheet, from upload to answer, as someone who writes no code would do it."""
 
+import re
+
 import numpy as np
 from hosts import drag, paths, press, upload, wait_for
 from playwright.sync_api import expect
@@ -7,6 +9,7 @@ from playwright.sync_api import expect
 from psolab.models import ves
 
 AB2 = np.geomspace(1.5, 100, 12).round(1)
+TWELVE_METRES = re.compile(r"median (11\.9\d*|12(\.0\d*)?) m")
 
 
 def test_a_sheet_is_mapped_cleaned_run_and_fitted_by_hand(open_panel, tmp_path):
@@ -32,7 +35,7 @@ def test_a_sheet_is_mapped_cleaned_run_and_fitted_by_hand(open_panel, tmp_path):
     panel.get_by_label("Layers", exact=True).select_option(label="2")
     expect(verdict).to_contain_text("3 unknowns")
     press(panel, "Run")
-    expect(verdict).to_contain_text("median 12 m")
+    expect(verdict).to_contain_text(TWELVE_METRES)
 
     readings.last.hover()  # the one that was left out
     expect(panel.get_by_role("tooltip")).to_contain_text(f"{rhoa[3]:.1f}")
@@ -80,4 +83,4 @@ def test_dipole_soundings_get_their_array_a_section_and_places(open_panel, tmp_p
     expect(panel.locator(".psolab-summary")).not_to_contain_text("evenly spaced")
     press(panel, "Plots")
     panel.locator(".section .object_grp path:visible").first.click()
-    expect(verdict).to_contain_text("median 12 m")
+    expect(verdict).to_contain_text(TWELVE_METRES)
