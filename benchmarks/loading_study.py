@@ -47,7 +47,6 @@ def main():
     with tempfile.TemporaryDirectory() as folder, Dashboard(folder) as server:
         with chromium() as browser, busy_core():
             while len(results) < LOADS and time.monotonic() < deadline:
-                # A dark page cannot use the spare kernel, so both ways of starting are tried.
                 results.append(load(server, browser, dark=len(results) % 10 == 9))
                 queues.append(psutil.getloadavg()[0])
                 print("." if results[-1] else "X", end="", flush=True)
