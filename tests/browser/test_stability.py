@@ -49,11 +49,10 @@ def test_dragging_the_point_changes_the_paths_and_the_verdict(open_in_both):
 
     ticks = panel.locator(".stability-map .tick")
     wait_for(lambda: not panel.evaluate(CLASHES))
-    usual = ticks.count()
     panel.page.set_viewport_size({"width": 760, "height": 768})
-    wait_for(lambda: not panel.evaluate(CLASHES))
+    wait_for(lambda: ticks.count() < 13 and not panel.evaluate(CLASHES))
     panel.page.set_viewport_size({"width": 1920, "height": 1080})
-    wait_for(lambda: ticks.count() > usual and not panel.evaluate(CLASHES))
+    wait_for(lambda: ticks.count() > 13 and not panel.evaluate(CLASHES))
 
 
 def test_a_lecture_goes_from_a_second_point_to_a_measured_map(open_panel):
