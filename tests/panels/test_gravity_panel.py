@@ -47,7 +47,7 @@ def test_a_file_is_cropped_and_its_column_chosen(panel):
 def upload(widget, label):
     """What the button with this label does with the files that it is given."""
     if getattr(widget, "description", None) == label:
-        return widget._on_files
+        return widget.on_files
     return next(filter(None, (upload(c, label) for c in getattr(widget, "children", ()))), None)
 
 

@@ -2,46 +2,38 @@
 
 import math
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from html import escape
-from itertools import islice
 from typing import Any, ClassVar
 
 import ipywidgets as w
 
 from psolab.files.kinds import Reading
-from psolab.files.reports.script import script, unusual
+from psolab.files.reports.script import unusual
 from psolab.files.tables.source import Source, as_source
 from psolab.inverse.checkpoint import Checkpoint
-from psolab.inverse.ensemble import Ensemble, Findings
 from psolab.inverse.free_layers import FreeLayers
 from psolab.inverse.launch import File, prepare
 from psolab.inverse.problem import Problem, check_problem
 from psolab.inverse.resting_pool import shared_pool
 from psolab.inverse.run import Run
 from psolab.inverse.settings import Settings
+from psolab.panels.inversion.appraisal import Appraisal
 from psolab.panels.inversion.intake import Choices, Intake
-from psolab.panels.inversion.picking import Picking
-from psolab.panels.inversion.results import AS_READ, RESULTS, Results
+from psolab.panels.inversion.results import AS_READ, RESULTS
 from psolab.panels.inversion.settings import SettingsForm
 from psolab.panels.inversion.sharing import Sharing
 from psolab.panels.inversion.sidebar import in_steps
-from psolab.panels.inversion.summary import summary
-from psolab.panels.inversion.two_parameters import TwoParameters
 from psolab.panels.kit import controls as c
 from psolab.panels.kit.deferred import deferred
 from psolab.panels.kit.events import running_loop
 from psolab.panels.kit.frame import Pages
-from psolab.panels.kit.host import Host
 from psolab.panels.kit.player import Player
-from psolab.panels.kit.tolerance import ToleranceForm
-from psolab.present.answer import Answer
 from psolab.swarm.engine import Swarm
 
 
-class InversionPanel(Host):
+class InversionPanel(Appraisal):
     """Run, watch, appraise and share the inversion of any problem, or show a run.
 
     Parameters
@@ -70,7 +62,7 @@ class InversionPanel(Host):
     Notes
     -----
     A physical problem's panel names its `_kind` and its `_builder`, and overrides the methods
-    under "What a problem adds".
+    under "What a problem adds", and `_drawn`.
 
     Examples
     --------
@@ -100,28 +92,17 @@ class InversionPanel(Host):
         **settings: Any,
     ) -> None:
         super().__init__(self._hint_text)
-        self.run: Run | None = None
         self.reading: Reading | None = None
-        self.view_options: dict[str, Any] = {}
         self._executor = executor
         if executor is None and self._costly and running_loop():
             self._executor = shared_pool()
         self._checkpoint, self._kept = None if checkpoint is None else Checkpoint(checkpoint), 0
         self._earlier: Run | None = None
-        self._findings: Findings | None = None
-        self._shown: Findings | None = None  # those, with the models that are picked
         self._fixed_tolerance = settings.get("tolerance")
-        self.page_answers: dict[str, Callable[[], Answer]] = {}  # of pages with their own subject
-        self._said = Answer("", "", [])
         with deferred():
             side, main = self._make_controls(settings)
             self._open_on(subject)
             self.arrange(side, main, fitted=True)
-
-    @property
-    def ensemble(self) -> Ensemble | None:
-        """The calibrated sample, or until there is one the swarm count."""
-        return self.findings().ensemble
 
     # What a problem adds.
 
@@ -157,9 +138,6 @@ class InversionPanel(Host):
 
     def _take_beyond_problem(self, kept: Any) -> None:
         """Take that up again, after `_show_setup`."""
-
-    def _drawn(self) -> None:
-        """Follow each redraw, to place handles for instance."""
 
     # What a problem's panel may call.
 
@@ -215,42 +193,10 @@ class InversionPanel(Host):
         self._take_beyond_problem(beyond)
         self.use(problem, run)
 
-    def findings(self) -> Findings:
-        """What the last redraw showed."""
-        if self._findings is None:
-            self._findings = self.run.findings(self.tolerance.value) if self.run else Findings()
-        if self._shown is None:
-            self._shown = self._picking.applied(self._findings, self.quantity.value)
-        return replace(self._shown, options={"quantity": self.quantity.value, **self.view_options})
-
     def draw(self) -> None:
-        self._findings, self._shown, run = None, None, self.run
-        if self.tolerance.value is None:
-            self.tolerance.show(self.problem, self._automatic_tolerance(), automatic=True)
-        self._said = summary(self.problem, run, self.findings(), self.player.state == "playing")
-        c.set_visible(self._picking.box, self.findings().ensemble is not None)
-        self.player.report(*(run.status() if run else (0.0, "Ready")))
-        c.set_visible(self._back, self._earlier is not None and run is None)
-        sample = self.findings().calibrated
-        bounded = run and run.sampler and (sample is None or sample.tolerance is not None)
-        moved = run and run.settings.tolerance != self.tolerance.value
-        c.set_visible(self._again, bool(bounded and moved))
-        self.pages.draw()
-        self._drawn()
+        c.set_visible(self._back, self._earlier is not None and self.run is None)
+        super().draw()
         self._keep_checkpoint()
-
-    def show_script(self) -> None:
-        if self.run is None:
-            raise ValueError("There is no run to repeat yet; press Run first.")
-        self.pages.add("Python", self._script, self._draw_script)
-        self.pages.turn_to("Python")
-
-    def _say(self) -> None:
-        own = self.page_answers.get(self.pages.current)
-        said = own() if own else self._said
-        self._verdict.say(said.sentence)
-        self._basis.say(said.basis)
-        self._cautions.say(*said.cautions)
 
     def _checked(self, problem: Problem) -> Problem:
         if not (problem.setup.builder if problem.setup else "").startswith(self._builder):
@@ -280,7 +226,6 @@ class InversionPanel(Host):
             pace=lambda: self._settings.steps_a_frame(self.run),
         )
         self.pages = Pages(self)
-        self.pages.after_draw = self._say
         self.intake: Intake | None = None
         data = []
         if self._kind:
@@ -291,19 +236,9 @@ class InversionPanel(Host):
                 c.row(self.intake.upload, example),
                 c.fold("Paste or download data", self.intake.more),
             ]
-        self.tolerance = ToleranceForm(self, self._tolerance_moved)
-        self.quantity = c.choice("Histogram of", "The quantity that is counted", ())
-        self.watch([self.quantity], self.draw)
-        self.results = Results(self, self._two_data_charts)
-        self._picking = Picking(self, self._draw_picked)
-        self._probe.on_pick(self.results.histogram_plot, self.guard(self._picking.pick))
-        TwoParameters(self)
-        self._verdict, self._basis = c.Words("verdict"), c.Words("note")
-        self._cautions, self._script = c.Words("caution"), w.HTML().add_class("psolab-scroll")
+        main = self._make_views(self._two_data_charts)
         tip = "Undo the change or reset"
         self._back = self.button("Back to the last results", tip, self._go_back)
-        tip = "Redraw the calibrated sample"
-        self._again = self.button("Sample at this tolerance", tip, self._resample)
         with self.quietly():
             question = [*self._setup_controls(), self.quantity, self._picking.box]
             data += self._data_controls()
@@ -311,8 +246,7 @@ class InversionPanel(Host):
             run += [self.tolerance.automatic, self._again, *self._run_controls()]
         run.append(c.fold("Search", self._settings.widgets))
         steps = {"Data": data, "Question": question, "Run": run, "Share": [Sharing(self)]}
-        words = w.VBox([self._verdict, self._basis], _dom_classes=["psolab-summary"])
-        return in_steps(steps), [words, self.pages, self._cautions]
+        return in_steps(steps), main
 
     def _open_on(self, subject: object) -> None:
         if isinstance(subject, Run):
@@ -324,19 +258,6 @@ class InversionPanel(Host):
             self.use(self._build_problem())
         else:
             self._adopt(self._checked(check_problem(subject)))
-
-    def _draw_picked(self) -> None:
-        self._shown = None
-        self.pages.draw()
-
-    def _offer_quantities(self) -> None:
-        quantities = dict(
-            islice((self.problem.free or self.problem).quantities.items(), c.MOST_IN_A_MENU)
-        )
-        chosen = self.quantity.value
-        with self.quietly():
-            self.quantity.options = [(each.label, name) for name, each in quantities.items()]
-            self.quantity.value = chosen if chosen in quantities else next(iter(quantities))
 
     def _begin(self) -> Iterator[Any]:
         settings = {**self._settings.values(), "tolerance": self.tolerance.value}
@@ -375,24 +296,6 @@ class InversionPanel(Host):
         assert self._earlier is not None
         self.show_run(self._earlier)
 
-    def _automatic_tolerance(self) -> float:
-        """Until there is a fit, that of one as good as the errors allow."""
-        if self.run is not None and self.run.fun < math.inf:
-            return self.run.tolerance
-        return self.problem.default_tolerance(self.problem.noise_level)
-
-    def _tolerance_moved(self) -> None:
-        if self.run is not None and self.run.sampler is None:  # a sample yet to come takes it up
-            self.run.settings = replace(self.run.settings, tolerance=self.tolerance.value)
-        self.draw()
-
-    def _resample(self) -> None:
-        assert self.run is not None
-        self.player.hold(self.run)
-        with self.player.lock:
-            self.run.retarget("tolerance", self.tolerance.value)
-        self.player.play()
-
     def _accept(self, source: Source | None, choices: Choices) -> None:
         before = self.reading
         try:
@@ -411,7 +314,3 @@ class InversionPanel(Host):
         self.intake.forget()
         with self.quietly():
             self._show_setup(self.problem)
-
-    def _draw_script(self) -> None:
-        text = script(self.run) if self.run else "# Press Run first."
-        self._script.value = f"<pre>{escape(text)}</pre>"
