@@ -41,6 +41,8 @@ class Noise:
 
     def derivatives(self, standardised: Array) -> Array:
         """Of the energies."""
+        if self.freedom == math.inf and self.p == 2:
+            return standardised
         if self.freedom == math.inf:
             return self.p * self.energies(standardised) / standardised
         return (self.freedom + 1) * standardised / (self.freedom + standardised**2)

@@ -3,6 +3,7 @@
 From a layer's base to its top, T becomes z (T + z t) / (z + T t), where t = tanh(κ d). For VES z is
 the resistivity, d the thickness and κ real. For MT z is the root of the resistivity, d the
 thickness over z, and κ complex. These only guide proposals, so three or four digits will do.
+It is quickest if the models with the most layers come first.
 """
 
 from collections.abc import Callable
@@ -13,21 +14,33 @@ from psolab.arrays import Array
 from psolab.models.compiled import Compiled
 
 _F = np.float32
+_LANES = 8  # models in one vector instruction
+
+
+def _ends(d: Array) -> Array:
+    """For each layer, the model from which on it and all below it are empty, and can be skipped."""
+    ends, end = np.empty(len(d), np.int64), 0
+    for layer in range(len(d) - 1, -1, -1):
+        for model in range(end, d.shape[1]):
+            if d[layer, model] != 0:
+                end = min((model // _LANES + 1) * _LANES, d.shape[1])
+        ends[layer] = end
+    return ends
 
 
 def _upwards(wavenumbers: Array, z: Array, d: Array, transforms: Array, gains: Array) -> None:
     """`transforms` gets T at each layer's top, and `gains` its derivative by the T below."""
     # A row of its own, which nothing else can overlap, lets the compiler use vector instructions.
-    running = np.empty_like(gains[0, 0])
+    running, ends = np.empty_like(gains[0, 0]), _ends(d)
     for node in range(len(wavenumbers)):
         scaled, opaque = wavenumbers[node] * _F(1 / 8), _F(8) / abs(wavenumbers[node])
         for model in range(z.shape[1]):
             running[model] = z[-1, model]
         for layer in range(len(d) - 1, -1, -1):
             under, gain = transforms[node, layer + 1], gains[node, layer]
-            for model in range(z.shape[1]):
+            for model in range(ends[layer]):
                 under[model] = running[model]
-            for model in range(z.shape[1]):
+            for model in range(ends[layer]):
                 # m = exp(2 κ d) - 1: a series, doubled four times.
                 y, own, below = (
                     scaled * min(d[layer, model], opaque),
@@ -52,6 +65,7 @@ def _upwards(wavenumbers: Array, z: Array, d: Array, transforms: Array, gains: A
 def _downwards(
     wavenumbers: Array,
     z: Array,
+    d: Array,
     transforms: Array,
     gains: Array,
     adjoints: Array,
@@ -59,6 +73,7 @@ def _downwards(
     by_d: Array,
 ) -> None:
     """Adds up Re(adjoint T) at each layer's top, and the derivative by d times z."""
+    ends = _ends(d)
     for node in range(len(wavenumbers)):
         adjoint, wavenumber = adjoints[node], wavenumbers[node]
         for layer in range(len(z) - 1):
@@ -68,7 +83,7 @@ def _downwards(
                 gains[node, layer],
             )
             own, sums, by_thickness = z[layer], by_z[layer], by_d[layer]
-            for model in range(len(own)):
+            for model in range(ends[layer]):
                 sums[model] += (adjoint[model] * top[model]).real
                 # The speck keeps it from numbers so small that they are slow.
                 adjoint[model] = adjoint[model] * gain[model] + _F(1e-20)
@@ -76,6 +91,9 @@ def _downwards(
                 by_thickness[model] += (adjoint[model] * wavenumber * contrast).real
         for model in range(z.shape[1]):
             by_z[-1, model] += adjoint[model].real * z[-1, model]
+    for layer in range(len(d)):
+        for model in range(ends[layer], z.shape[1]):
+            by_z[layer, model] = by_z[-1, model]
 
 
 class Recursion:
@@ -83,9 +101,11 @@ class Recursion:
 
     def __init__(self, kind: str) -> None:
         real, work = "float32[:, ::1]", f"{kind}[:, :, ::1], {kind}[:, :, ::1]"
-        self._up = Compiled(_upwards, f"void({kind}[::1], {real}, {real}, {work})")
+        self._up = Compiled(_upwards, f"void({kind}[::1], {real}, {real}, {work})", _ends)
         adjoints = f"{kind}[:, ::1], {real}, {real}"
-        self._down = Compiled(_downwards, f"void({kind}[::1], {real}, {work}, {adjoints})")
+        self._down = Compiled(
+            _downwards, f"void({kind}[::1], {real}, {real}, {work}, {adjoints})", _ends
+        )
 
     def start_compiling(self) -> None:
         self._up.start()
@@ -100,7 +120,7 @@ class Recursion:
 
         def back(adjoints: Array) -> tuple[Array, Array]:
             by_z, by_d = np.zeros_like(z), np.zeros_like(d)
-            self._down(wavenumbers, z, transforms, gains, adjoints, by_z, by_d)
+            self._down(wavenumbers, z, d, transforms, gains, adjoints, by_z, by_d)
             # T is homogeneous in z and the T below, so what is not the one's is the other's.
             by_z[:-1] -= by_z[1:]
             return by_z, by_d * d / z[:-1]

@@ -26,7 +26,10 @@ def trajectory(
     rng: np.random.Generator,
 ) -> tuple[Layers, Array, Array]:
     """New layers and shifts after so many leapfrog steps, and the fall of the kinetic energy."""
-    counts, values, thicknesses = layers
+    order = np.argsort(-layers.counts, kind="stable")  # the recursion then skips empty layers
+    counts, values, thicknesses, shifts, levels = (
+        array.take(order, axis=-1) for array in (*layers, shifts, levels)
+    )
     most, single, likelihood = len(values), np.float32, problem.likelihood
     finite = (thicknesses > 0).astype(single)
     start = np.vstack([values, np.log(thicknesses + 1 - finite), shifts])
@@ -34,7 +37,8 @@ def trajectory(
     paces = np.vstack(
         [np.arange(most)[:, None] < counts, finite, np.full_like(shifts, _SHIFT_PACE)]
     )
-    paces = (paces * step * np.exp(levels) * rng.uniform(0.6, 1.2, len(counts))).astype(single)
+    paces = paces * step * np.exp(levels) * rng.uniform(0.6, 1.2, len(counts))[order]
+    paces = paces.astype(single)
 
     assert likelihood.errors is not None
     weights = (np.exp(-levels) / likelihood.errors[:, None]).astype(single)
@@ -60,12 +64,15 @@ def trajectory(
         return np.concatenate([by_value, by_thickness, by_shift], dtype=single) * paces
 
     at = start.astype(single)
-    origin, momenta = at.copy(), rng.standard_normal(at.shape, single) * (paces > 0)
+    origin, momenta = at.copy(), rng.standard_normal(at.shape, single).take(order, 1) * (paces > 0)
     before = (momenta**2).sum(axis=0)
     for leap in range(leaps):
         momenta -= force(at) * single(1 if leap else 0.5)
         at += paces * momenta
     momenta -= force(at) / 2
-    end = start + (at - origin)
-    moved = Layers(counts, end[:most], np.exp(end[most : 2 * most]) * finite)
-    return moved, end[2 * most :], (before - (momenta**2).sum(axis=0)) / 2
+    end, finite, fall = (
+        array.take(order.argsort(), axis=-1)
+        for array in (start + (at - origin), finite, (before - (momenta**2).sum(axis=0)) / 2)
+    )
+    moved = Layers(layers.counts, end[:most], np.exp(end[most : 2 * most]) * finite)
+    return moved, end[2 * most :], fall

@@ -37,7 +37,7 @@ class Earth:
         def adjoint(of_data: Array) -> tuple[Array, Array]:
             spread = np.zeros((len(self._present), of_data.shape[1]), np.float32)
             spread[self._present] = of_data
-            of_rhoa, of_phase = np.split(spread, 2)
+            of_rhoa, of_phase = spread.reshape(2, len(squares), -1)
             of_log = of_rhoa * float(2 * DECADES) - of_phase * (180j / np.pi)
             by_root, by_thickness = back(of_log * impedances.conj() * (1 / squares))
             by_root[:-1] -= by_thickness

@@ -103,17 +103,26 @@ class Forward:
         Across a layer x skin depths thick that ratio goes from y to (y + T) / (1 + y T), where
         T = tanh((1 + i) x). T is kept as a fraction, whose real functions are far cheaper.
         """
-        ratio, upper, lower = np.ones((3, self.periods.size, roots.shape[1]), dtype=complex)
+        ratio = np.ones((self.periods.size, roots.shape[1]), dtype=complex)
         contrasts = (roots[1:] / roots[:-1]).astype(complex)
         for contrast, thickness in zip(contrasts[::-1], scaled[::-1], strict=True):
-            x = np.dot(self._per_metre[:, None], thickness[None])
-            np.tanh(x, out=upper.real)
-            np.tan(x, out=upper.imag)
-            np.multiply(upper.real, upper.imag, out=lower.imag)
             ratio *= contrast
-            denominator = ratio * upper
-            denominator += lower
-            ratio *= lower
-            ratio += upper
-            ratio /= denominator
+            if thickness.all():
+                self._cross(ratio, thickness)
+            elif (real := np.flatnonzero(thickness)).size:  # most free layers are empty
+                ratio[:, real] = self._cross(ratio.take(real, axis=1), thickness[real])
+        return ratio
+
+    def _cross(self, ratio: Array, thickness: Array) -> Array:
+        """From a layer's base to its top, in place."""
+        upper, lower = np.ones((2, *ratio.shape), dtype=complex)
+        x = np.dot(self._per_metre[:, None], thickness[None])
+        np.tanh(x, out=upper.real)
+        np.tan(x, out=upper.imag)
+        np.multiply(upper.real, upper.imag, out=lower.imag)
+        denominator = ratio * upper
+        denominator += lower
+        ratio *= lower
+        ratio += upper
+        ratio /= denominator
         return ratio
