@@ -29,8 +29,9 @@ def on_executor(objective: AnyObjective, executor: Any) -> AnyObjective:
     if executor is None:
         return objective
     remote = {"function": _Remote(objective.function, objective.batch, executor)}
-    if jacobians := getattr(objective, "jacobians", None):
-        remote["jacobians"] = _Remote(jacobians, True, executor)
+    for name in ("jacobians", "cheap_jacobians"):
+        if jacobians := getattr(objective, name, None):
+            remote[name] = _Remote(jacobians, True, executor)
     return objective.replaced(**remote, batch=True)
 
 

@@ -89,6 +89,8 @@ class Problem(Objective, Presented):
     # From a batch of the `whole`'s models to (models, data, 1 + parameters): each datum, and then
     # its derivatives. It is for a forward model that gets them cheaply, as by reciprocity.
     jacobians: Callable[[Array], Array] | None = None
+    # The same for those data that cost next to nothing; the others' rows are zero.
+    cheap_jacobians: Callable[[Array], Array] | None = None
     scores_hold_penalty = False  # whether the prior of `from_scores` includes the penalty
 
     @suggesting

@@ -45,11 +45,18 @@ def assert_is(sample, mean, covariance):
     assert widths == pytest.approx(1, abs=0.12)  # in every direction
 
 
-@pytest.mark.parametrize("jacobians", [False, True])
-def test_a_linear_problem_gets_its_closed_form(jacobians):
-    problem, matrix = linear(jacobians=jacobians)
+KINDS = {
+    "ensemble smoother": {},
+    "ensemble smoother with Jacobians": {"jacobians": True},
+    "ensemble smoother by least squares": {"jacobians": True, "data": 14},
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_linear_problem_gets_its_closed_form(kind):
+    problem, matrix = linear(**KINDS[kind])
     run = psolab.invert(problem, size=2000, **QUICK)
-    assert ("Jacobians" in run.sampler.kind) == jacobians
+    assert run.sampler.kind == kind
     assert_is(run.calibrated, *exact(matrix, problem.data))
     assert run.sampler.evaluations <= 13 * 2000
     assert {name for name in vars(run.sampler) if name != "rng"} <= set(declared(type(run.sampler)))
@@ -107,9 +114,9 @@ def test_a_file_without_the_users_basis_shows_the_same_ranges():
     assert bare.plot()
 
 
-@pytest.mark.parametrize("jacobians", [False, True])
-def test_it_is_watched_and_goes_on_from_any_step_on_an_executor(jacobians):
-    problem = linear(jacobians=jacobians)[0]
+@pytest.mark.parametrize("kind", KINDS)
+def test_it_is_watched_and_goes_on_from_any_step_on_an_executor(kind):
+    problem = linear(**KINDS[kind])[0]
 
     class Counting(ThreadPoolExecutor):
         models = 0
@@ -140,6 +147,14 @@ def test_members_that_do_not_fit_are_owned_up_to():
         psolab.invert(linear()[0], size=60, **QUICK)
     with pytest.raises(ValueError, match="size must be"):
         psolab.invert(ring, size=5, **QUICK)
+
+
+def test_with_many_data_members_that_fail_are_left_out():
+    problem = linear(data=14, jacobians=True)[0]
+    sound = problem.jacobians
+    problem.jacobians = lambda m: np.where(m[:, :1, None] > 1.5, np.nan, sound(m))
+    sample = psolab.invert(problem, size=100, **QUICK).calibrated
+    assert 80 < len(sample) < 100 and np.median(sample.misfits) < 1.5
 
 
 def test_models_that_fail_are_replaced_and_a_model_that_always_fails_is_explained():

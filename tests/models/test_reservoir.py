@@ -5,7 +5,7 @@ from scipy.special import hankel1
 import psolab
 from psolab.inverse.ensemble import Findings
 from psolab.models import reservoir
-from psolab.models.reservoir import flood, rock, tomography
+from psolab.models.reservoir import adjoint, flood, rock, tomography
 from psolab.models.reservoir.forward import SHAPE, WELLS
 from psolab.present import reservoir as views
 
@@ -43,6 +43,25 @@ def test_a_flood_in_sand_and_shale_keeps_its_mass():
     assert 0.3 < result.recovered / (20 * 500) < 0.9  # water has broken through
     assert result.liquid.sum(axis=1) == pytest.approx(20)
     assert result.water.min() >= 0.2 - 1e-12 and result.water.max() <= 0.8 + 1e-12
+
+
+def test_over_short_periods_the_adjoint_follows_finite_differences():
+    shape, rng = (3, 6, 8), np.random.default_rng(0)
+    sand = rng.random(shape).ravel()
+    field = flood.Flood(shape, (5, 10, 10), (3, 3), [(0, 0), (5, 7)], 10, 500, 40)
+    rocks = np.array([rock.porosity(sand), rock.permeability(sand)])
+    errors = np.append(np.full(160, 0.2), 0.05 * field(*rocks).pressure)
+
+    def data(change):
+        return np.concatenate([part.ravel() for part in field(*rocks * np.exp(change))[:3]])
+
+    found = adjoint.sensitivities(field, rocks[0], field.history(*rocks), errors)
+    # The implicit step smears the breakthrough, on which the porosity acts most.
+    for which, slopes, most in zip(np.eye(2)[..., None], found, (0.4, 0.2), strict=True):
+        changes = 0.02 * rng.standard_normal((4, sand.size))
+        wanted = np.array([data(which * each) - data(-which * each) for each in changes]) / 2
+        misses = (changes @ slopes.T - wanted) / errors
+        assert np.linalg.norm(misses) < most * np.linalg.norm(wanted / errors)
 
 
 def test_gassmann_has_its_limits_and_brine_speeds_up_sand():
@@ -110,14 +129,29 @@ def test_a_run_is_saved_loaded_and_shown_as_a_swarm_count(example, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")  # so few members cannot be trusted
-def test_by_default_a_smoother_follows_and_its_members_are_sand_and_shale(example):
+def test_by_default_a_smoother_follows_and_its_members_are_sand_and_shale(example, monkeypatch):
+    monkeypatch.setattr("psolab.inverse.sampling.randomised._MOST_ROUNDS", 1)
+    monkeypatch.setattr("psolab.inverse.sampling.randomised._TRIES", 1)
     run = psolab.invert(example, particles=2, iterations=1, size=20, seed=0)
+    drawn = example.whole.misfits(example.whole.from_scores(run.sampler.draws[:4]))
+    assert run.calibrated.misfits[:4].mean() < 0.8 * drawn.mean()
     sand = example.expand(run.calibrated.models)
     assert np.isin(sand, [0, 1]).mean() > 0.6
     assert np.all(sand.reshape(-1, *SHAPE)[:, :, 0, 0] == example.setup.logs[1])
     maps = views.slices(example, run.findings())
     assert maps[2].layers[0].values == pytest.approx(sand.reshape(-1, *SHAPE)[:, 4].mean(axis=0))
     assert "ensemble smoother" in maps[2].title
+
+
+def test_the_jacobian_foretells_a_fair_step(example):
+    whole, rng = example.whole, np.random.default_rng(0)
+    model, *steps = whole.from_scores(rng.standard_normal((5, len(whole.names))))
+    both, steps = whole.jacobians(model[None])[0], 0.3 * np.array(steps)
+    assert np.abs((both[:, 0] - whole.prediction(model)) / whole.errors).max() < 0.1
+    wanted = (whole.predict(model + steps) - whole.predict(model - steps)) / 2 / whole.errors
+    misses = steps @ both[:, 1:].T / whole.errors - wanted
+    for group in (slice(90), slice(90, None)):
+        assert np.linalg.norm(misses[:, group]) < 0.7 * np.linalg.norm(wanted[:, group])
 
 
 def test_the_multipliers_change_the_flood_and_not_the_oil_in_place(example):

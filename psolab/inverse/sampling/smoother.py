@@ -165,8 +165,57 @@ class Smoother(Stage):
         self.warnings = warnings
 
 
-class JacobianSmoother(Smoother):
-    """For a problem with `jacobians`: each member finds its own way, until its data fit.
+class MemberByMember(Smoother):
+    """For a problem with `jacobians`. A member has its own draw of the `noise`, in errors."""
+
+    for_many_data: ClassVar[bool] = False  # more than parameters
+
+    noise: Array
+    waiting: Array  # the members that this round has yet to move
+
+    def __init__(self, problem: Problem, size: int, tolerance: float, seed: Seed = None) -> None:
+        super().__init__(problem, size, tolerance, seed)
+        self.noise = self.rng.standard_normal((size, len(self.errors)))
+        self.waiting = np.arange(size)
+
+    @classmethod
+    def is_wanted(cls, problem: Problem, settings: Settings) -> bool:
+        if not super().is_wanted(problem, settings) or problem.jacobians is None:
+            return False
+        return cls.for_many_data == (problem.data.size > problem.whole.space.dimension)
+
+    def _first_scores(self, dimension: int) -> Array:
+        return updates.balanced_draws(self.size, dimension, self.rng)
+
+    def _next_round(self, unsettled: Array, most_rounds: int) -> None:
+        self.rounds += 1
+        self.waiting = np.flatnonzero(unsettled & np.isfinite(self.misfits))
+        if np.isfinite(self.misfits).sum() < _FEWEST / 2:
+            self._fail()
+        elif not self.waiting.size or self.rounds == most_rounds:
+            self._finish()
+
+    def _linearised(
+        self, whole: Problem, scores: Array, cheaply: bool = False
+    ) -> tuple[Array, Array, Array]:
+        """The models, their data, and the derivatives of those by the scores, in errors."""
+        jacobians = whole.cheap_jacobians if cheaply else whole.jacobians
+        assert jacobians is not None
+        models = whole.from_scores(scores)
+        both = jacobians(models)
+        self.evaluations += 0 if cheaply else len(models)
+        stretch = (whole.from_scores(scores + _NUDGE) - models) / _NUDGE
+        slopes = (both[..., 1:] * stretch[:, None])[..., whole.space.free]
+        return models, both[..., 0], slopes / self.errors[:, None]
+
+    def _set_rows(self, name: str, rows: Array, values: Array) -> None:
+        changed = getattr(self, name).copy()
+        changed[rows] = values
+        setattr(self, name, changed)
+
+
+class JacobianSmoother(MemberByMember):
+    """For few data: each member finds its own way, until its data fit.
 
     Heads in channels change abruptly as two of them join, and an ensemble's average says little
     about any one member. Here a member is a draw of the model and of the `noise`, and takes the
@@ -175,22 +224,15 @@ class JacobianSmoother(Smoother):
 
     kind = "ensemble smoother with Jacobians"
 
-    noise: Array
     gaps: Array  # what the model and the noise leave of the data, in errors
     slopes: Array  # (members, data, scores) the Jacobians, in errors
     reach: Array  # the longest step that each member trusts
-    waiting: Array  # the members that this round has yet to move
 
     def __init__(self, problem: Problem, size: int, tolerance: float, seed: Seed = None) -> None:
         super().__init__(problem, size, tolerance, seed)
-        self.noise = self.rng.standard_normal((size, len(self.errors)))
         self.gaps = np.full(self.noise.shape, np.inf)
         self.slopes = np.zeros((*self.noise.shape, self.scores.shape[1]), np.float32)
-        self.reach, self.waiting = np.full(size, updates.LONGEST_STEP), np.arange(size)
-
-    @classmethod
-    def is_wanted(cls, problem: Problem, settings: Settings) -> bool:
-        return super().is_wanted(problem, settings) and problem.jacobians is not None
+        self.reach = np.full(size, updates.LONGEST_STEP)
 
     def status(self, iterations: int = 0) -> tuple[float, str]:
         begun = np.isfinite(self.misfits).mean()
@@ -199,9 +241,6 @@ class JacobianSmoother(Smoother):
     @property
     def _unsettled(self) -> Array:
         return updates.rms(self.gaps) > updates.SETTLED
-
-    def _first_scores(self, dimension: int) -> Array:
-        return updates.balanced_draws(self.size, dimension, self.rng)
 
     def _step(self) -> Generation:
         whole = self._whole()
@@ -225,25 +264,5 @@ class JacobianSmoother(Smoother):
         self._set_rows("reach", members, np.where(better, further, lengths / 2.5))
 
         if not self.waiting.size:
-            self.rounds += 1
-            self.waiting = np.flatnonzero(self._unsettled & np.isfinite(self.misfits))
-            if np.isfinite(self.misfits).sum() < _FEWEST / 2:
-                self._fail()
-            elif not self.waiting.size or self.rounds == updates.MOST_STEPS:
-                self._finish()
+            self._next_round(self._unsettled, updates.MOST_STEPS)
         return Generation(models, misfits)
-
-    def _linearised(self, whole: Problem, scores: Array) -> tuple[Array, Array, Array]:
-        """The models, their data, and the derivatives of those by the scores, in errors."""
-        assert whole.jacobians is not None
-        models = whole.from_scores(scores)
-        both = whole.jacobians(models)
-        self.evaluations += len(models)
-        stretch = (whole.from_scores(scores + _NUDGE) - models) / _NUDGE
-        slopes = (both[..., 1:] * stretch[:, None])[..., whole.space.free]
-        return models, both[..., 0], slopes / self.errors[:, None]
-
-    def _set_rows(self, name: str, rows: Array, values: Array) -> None:
-        changed = getattr(self, name).copy()
-        changed[rows] = values
-        setattr(self, name, changed)

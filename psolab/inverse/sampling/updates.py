@@ -82,3 +82,13 @@ def shortest_steps(slopes: Array, gaps: Array, reach: Array) -> tuple[Array, Arr
     chosen = along[np.arange(len(gaps)), too_long[:, :-1].sum(axis=1)]
     changes = -np.einsum("mik,mk->mi", axes, chosen)
     return np.einsum("mi,mis->ms", changes, slopes), changes
+
+
+def damped_moves(powers: Array, axes: Array, uphill: Array, reach: Array) -> Array:
+    """For each member, Levenberg's move against its gradient, and within `reach`.
+
+    `powers` and `axes` are the eigenvalues and vectors of JᵀJ, to which the prior adds one.
+    """
+    along = (uphill[:, None] @ axes) / (np.abs(powers[:, None]) + 1 + _DAMPINGS[:, None])
+    too_long = np.linalg.norm(along[:, :-1], axis=2) > reach[:, None]
+    return -np.einsum("msk,mk->ms", axes, along[np.arange(len(reach)), too_long.sum(axis=1)])

@@ -5,6 +5,7 @@ share of the movable oil that water has replaced, called `swept` here.
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -32,12 +33,35 @@ class Production(NamedTuple):
     recovered: float  # m³ of oil in all
 
 
-class _Flow(NamedTuple):
+class Network(NamedTuple):
+    """Conductances in m³/day per bar."""
+
+    ahead: Array  # (axes, cells) to the next cell
+    behind: Array
+    inlet: Array  # each cell's to the injector
+    outlet: Array
+    mobility: Array
+
+    @property
+    def diagonal(self) -> Array:
+        return self.inlet + self.outlet + (self.ahead + self.behind).sum(axis=0)
+
+
+class Flow(NamedTuple):
     across: Array  # (axes, cells) to the next cell
     injected: Array  # each cell
     produced: Array
     pressure: float
     field: Array  # each cell's pressure as a share of the injector's
+    network: Network
+
+
+class Moment(NamedTuple):
+    """The reservoir at the start, or at the end of a period."""
+
+    swept: Array
+    passed: Array  # each cell's water share, summed over the days of that period
+    flow: Flow
 
 
 def water_share(swept: Array) -> Array:
@@ -46,10 +70,16 @@ def water_share(swept: Array) -> Array:
     return water / (water + WATER_VISCOSITY / OIL_VISCOSITY * (1 - swept) ** 2)
 
 
+def fluidity(swept: Array) -> Array:
+    """Both fluids' relative permeabilities over their viscosities."""
+    return swept**2 / WATER_VISCOSITY + (1 - swept) ** 2 / OIL_VISCOSITY
+
+
 # The fastest wave that a cell can still carry as it is swept further, or back by the margin.
 _SWEPT = np.linspace(0, 1, 201)
 _FASTEST_AHEAD = 1.01 * np.maximum.accumulate(np.gradient(water_share(_SWEPT), _SWEPT)[::-1])[::-1]
 _MARGIN = 0.1
+_RESIDUAL = 1e-9  # of the load, at which a pressure counts as solved
 _STEPS_IN_A_STRETCH = 25
 
 
@@ -76,54 +106,69 @@ class Flood:
         area_per_length = self._volume / np.square(cell) * [VERTICAL_SHARE, 1, 1]
         has_next = np.indices(shape).reshape(3, -1) < np.reshape(shape, (3, 1)) - 1
         self._faces = DARCY * area_per_length[:, None] * has_next
-        self._strides = np.array([shape[1] * shape[2], shape[2], 1], np.int64)
+        self.strides = np.array([shape[1] * shape[2], shape[2], 1], np.int64)
         cells = np.arange(np.prod(shape)).reshape(shape)
-        self._next = (cells.ravel() + self._strides[:, None]) % cells.size
-        self._previous = (cells.ravel() - self._strides[:, None]) % cells.size
+        self._next = (cells.ravel() + self.strides[:, None]) % cells.size
+        self._previous = (cells.ravel() - self.strides[:, None]) % cells.size
         self._previous += cells.size * np.arange(3)[:, None]
         self._injector = cells[:, injector[0], injector[1]]
-        self._producers = np.array([cells[:, row, column] for row, column in producers])
+        self.producers = np.array([cells[:, row, column] for row, column in producers])
         # Peaceman: a cell's pressure is the one found at this distance from its well.
         radius = 0.14 * np.hypot(cell[1], cell[2])
         self._well_index = DARCY * 2 * np.pi * cell[0] / np.log(radius / WELL_RADIUS)
 
     def __call__(self, porosity: Array, permeability: Array) -> Production:
         """Flood one reservoir; permeability is in mD."""
-        movable, permeability = MOVABLE * self._volume * porosity.ravel(), permeability.ravel()
-        swept = np.zeros(movable.size)
-        flow = self._flow(permeability, swept, swept)
-        oil, liquid, pressure, recovered = [], [], [], 0.0
+        return self.production(self.history(porosity, permeability))
+
+    def history(
+        self, porosity: Array, permeability: Array, residual: float = _RESIDUAL
+    ) -> list[Moment]:
+        movable, permeability = self.movable(porosity), permeability.ravel()
+        dry = np.zeros(movable.size)
+        moments = [Moment(dry, dry, self._flow(permeability, dry, dry, residual))]
         for _ in self.days:
-            swept, produced_oil = self._advance(swept, movable, flow)
-            recovered += produced_oil
-            flow = self._flow(permeability, swept, flow.field)
-            rates = flow.produced[self._producers]
-            oil.append(np.sum(rates * (1 - water_share(swept[self._producers])), axis=1))
+            swept, _, flow = moments[-1]
+            swept, passed = self._advance(swept, movable, flow)
+            flow = self._flow(permeability, swept, flow.field, residual)
+            moments.append(Moment(swept, passed, flow))
+        return moments
+
+    def production(self, history: list[Moment]) -> Production:
+        oil, liquid, pressure, recovered = [], [], [], 0.0
+        for before, (swept, passed, flow) in pairwise(history):
+            recovered += self.period * self.rate - float(before.flow.produced @ passed)
+            rates = flow.produced[self.producers]
+            oil.append(np.sum(rates * (1 - water_share(swept[self.producers])), axis=1))
             liquid.append(rates.sum(axis=1))
             pressure.append(flow.pressure)
         water = CONNATE_WATER + MOVABLE * swept.reshape(self.shape)
         return Production(np.array(oil), np.array(liquid), np.array(pressure), water, recovered)
 
-    def _flow(self, permeability: Array, swept: Array, guess: Array) -> _Flow:
+    def movable(self, porosity: Array) -> Array:
+        """Each cell's m³ of oil that water can replace."""
+        return MOVABLE * self._volume * porosity.ravel()
+
+    def _flow(self, permeability: Array, swept: Array, guess: Array, residual: float) -> Flow:
         """The flow under one bar, scaled to the injection rate: it is linear in the pressure."""
-        mobility = permeability * (swept**2 / WATER_VISCOSITY + (1 - swept) ** 2 / OIL_VISCOSITY)
+        mobility = permeability * fluidity(swept)
         inlet, outlet = np.zeros((2, swept.size))
         inlet[self._injector] = self._well_index * mobility[self._injector]
-        outlet[self._producers] = self._well_index * mobility[self._producers]
+        outlet[self.producers] = self._well_index * mobility[self.producers]
         resistance = 0.5 / mobility  # of half a cell
         ahead = self._faces / (resistance + self._of_next(resistance))
-        behind = self._of_previous(ahead)
-        diagonal, field = inlet + outlet + (ahead + behind).sum(axis=0), guess.copy()
-        conjugate_gradients(diagonal, -ahead, -behind, self._strides, inlet, field)
+        network = Network(ahead, self._of_previous(ahead), inlet, outlet, mobility)
+        stencil, field = (network.diagonal, -ahead, -network.behind, self.strides), guess.copy()
+        conjugate_gradients(*stencil, inlet, field, residual)
         across, injected = ahead * (field - self._of_next(field)), inlet * (1 - field)
         bars = self.rate / injected.sum()
-        return _Flow(bars * across, bars * injected, bars * outlet * field, bars, field)
+        return Flow(bars * across, bars * injected, bars * outlet * field, bars, field, network)
 
-    def _advance(self, swept: Array, movable: Array, flow: _Flow) -> tuple[Array, float]:
-        """The state one period on, and the oil produced meanwhile."""
+    def _advance(self, swept: Array, movable: Array, flow: Flow) -> tuple[Array, Array]:
+        """The state one period on, and each cell's water share summed over its days."""
         onward, back = np.maximum(flow.across, 0), np.maximum(-flow.across, 0)
         flushing = ((onward + self._of_previous(back)).sum(axis=0) + flow.produced) / movable
-        stencil = -flushing, back / movable, self._of_previous(onward) / movable, self._strides
+        stencil = -flushing, back / movable, self._of_previous(onward) / movable, self.strides
         source, ratio = flow.injected / movable, WATER_VISCOSITY / OIL_VISCOSITY
 
         remaining, swept, passed = self.period, swept.copy(), np.zeros(swept.size)
@@ -135,7 +180,7 @@ class Flood:
             steps = min(int(np.ceil(remaining / limit)), _STEPS_IN_A_STRETCH)
             upwind_steps(*stencil, source, ratio, stretch / steps, steps, swept, passed)
             remaining -= stretch
-        return swept.clip(0, 1), self.period * self.rate - float(flow.produced @ passed)
+        return swept.clip(0, 1), passed
 
     def _of_next(self, values: Array) -> Array:
         """(axes, cells). Beyond a wall it is some other cell's, which no face lets count."""

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from psolab.arrays import Array
 from psolab.models.reservoir import rock
-from psolab.models.reservoir.flood import Flood
+from psolab.models.reservoir.flood import Flood, Production
 from psolab.models.reservoir.tomography import Tomography
 
 SHAPE = (10, 20, 20)  # layers from the top, rows from the south, columns from the west
@@ -19,8 +19,9 @@ SECTIONS = ("SW to NE", "NW to SE")
 RATE = 100.0  # m³/day
 DAYS = 1000.0
 PERIODS = 10
-_PIXELS = len(SECTIONS) * SHAPE[0] * SHAPE[2]
-GROUPS = {"production": PERIODS * (2 * len(PRODUCERS) + 1), "images": _PIXELS}
+_NUMBERS, _ALONG = np.arange(np.prod(SHAPE)).reshape(SHAPE), np.arange(SHAPE[2])
+IMAGED = np.array([_NUMBERS[:, rows, _ALONG].ravel() for rows in (_ALONG, _ALONG[::-1])])  # cells
+GROUPS = {"production": PERIODS * (2 * len(PRODUCERS) + 1), "images": IMAGED.size}
 DATA = sum(GROUPS.values())
 
 
@@ -103,9 +104,11 @@ class Forward:
     def with_multipliers(self, sand: Array, pores: float = 1.0, permeability: float = 1.0) -> Array:
         """One grid's data, if the flood meets so many times its pore volume and permeability."""
         production = self.flood(pores * rock.porosity(sand), permeability * rock.permeability(sand))
-        velocity = rock.velocity(sand, production.water)
-        along = np.arange(SHAPE[2])
-        sections = velocity[:, along, along], velocity[:, along[::-1], along]
+        return self.observed(sand, production)
+
+    def observed(self, sand: Array, production: Production) -> Array:
+        """One grid's data, given its flood."""
+        sections = rock.velocity(sand.take(IMAGED), production.water.take(IMAGED))
         images = np.array([self.tomography(section) for section in sections])
         survey = Survey(production.oil, production.liquid, production.pressure, images)
         return np.concatenate([part.ravel() for part in survey])

@@ -16,8 +16,9 @@ from psolab.inverse.reduction import Reduced
 from psolab.inverse.setup import Setup, example_of
 from psolab.keywords import suggesting
 from psolab.models.reservoir import rock
-from psolab.models.reservoir.flood import CONNATE_WATER
-from psolab.models.reservoir.forward import CELL, DATA, GROUPS, SHAPE, WELLS, Forward
+from psolab.models.reservoir.adjoint import sensitivities
+from psolab.models.reservoir.flood import CONNATE_WATER, MOVABLE
+from psolab.models.reservoir.forward import CELL, DATA, GROUPS, IMAGED, SHAPE, WELLS, Forward
 from psolab.models.scenarios import channel_image, direct_sampling
 from psolab.models.scenarios.marginals import STEEP_BANKS, Fields
 from psolab.models.scenarios.prior import FRUGAL, Prior, prior_from
@@ -29,6 +30,8 @@ _SAND = 0.35
 # Real channels lead water to a well sooner than a sum of patterns does. Without multipliers on the
 # flood's pore volume and permeability, the smoother would match that by taking away sand.
 _MULTIPLIER_SPREADS = np.array([0.2, 0.25])  # of their logarithms
+_ROUGHLY = 1e-5  # the pressures' residual for a Jacobian; its data hold to 2% of an error
+_STRIDE = 0.4  # about how far one of a member's steps moves a cell's score
 _UNSEEN_LEVEL, _UNSEEN_CELLS = 0.15, 3  # of a normal score, from this far off the sections
 
 
@@ -37,7 +40,7 @@ class Reservoir(Reduced):
 
     title = "Reservoir history match"
     # A few hundred models leave no time to roam.
-    defaults = FRUGAL | {"cloud": "settling", "iterations": 15, "size": 300}
+    defaults = FRUGAL | {"cloud": "settling", "iterations": 15, "size": 100}
 
     _further: ClassVar[dict[str, str]] = {
         "level": "level off the sections (score)",
@@ -61,6 +64,8 @@ class Reservoir(Reduced):
         self._fields = Fields(scenarios.basis, scenarios.values, _unseen_level())
         super().__init__(full, scenarios.basis, setup.components)
         vars(self)["function"] = partial(_data, forward, self._expansion, scenarios.basis.terms)
+        self.jacobians = partial(_jacobians, forward, self._fields, full.errors)
+        self.cheap_jacobians = partial(_image_jacobians, forward, self._fields)
 
 
 @dataclass(frozen=True, eq=False)
@@ -207,6 +212,49 @@ def _data(forward: Forward, expand: Callable[[Array], Array], terms: int, models
         expand(models).reshape(-1, *SHAPE), np.exp(_MULTIPLIER_SPREADS * scores), strict=True
     )
     return np.array([forward.with_multipliers(sand, *factors) for sand, factors in pairs])
+
+
+def _jacobians(forward: Forward, fields: Fields, errors: Array, models: Array) -> Array:
+    """Of the smoother's models. They hold on average over a step, more than at the very model."""
+    flood, flowing = forward.flood, GROUPS["production"]
+    per_sand = np.ptp(rock.POROSITY), np.ptp(np.log(rock.PERMEABILITY))
+    result = np.zeros((len(models), DATA, 1 + models.shape[1]))
+    for model, sand, rows in zip(models, fields(models), result, strict=True):
+        pores, conducts = np.exp(_MULTIPLIER_SPREADS * model[-2:])
+        porosity = rock.porosity(sand)
+        history = flood.history(pores * porosity, conducts * rock.permeability(sand), _ROUGHLY)
+        production = flood.production(history)
+        rows[:, 0] = forward.observed(sand, production)
+
+        by_logs = sensitivities(flood, pores * porosity, history, errors[:flowing])
+        rows[:flowing, -2:] = np.sum(by_logs, axis=2).T * _MULTIPLIER_SPREADS
+        slopes = fields.mean_slopes(model, _STRIDE)
+        logs_by_score = np.float32([per_sand[0] * slopes / porosity, per_sand[1] * slopes])
+        by_score = by_logs[0] * logs_by_score[0] + by_logs[1] * logs_by_score[1]
+        rows[:flowing, 1:-2] = by_score @ fields.by_parameter
+        rows[flowing:, :-2] = _imaged(forward, fields, sand, production.water, slopes)
+    return result
+
+
+def _image_jacobians(forward: Forward, fields: Fields, models: Array) -> Array:
+    """With no flood: its water changes a velocity by a fifth of the example's noise at most."""
+    result = np.zeros((len(models), DATA, 1 + models.shape[1]))
+    for model, sand, rows in zip(models, fields(models), result, strict=True):
+        water, slopes = CONNATE_WATER + MOVABLE * sand / 2, fields.mean_slopes(model, _STRIDE)
+        rows[GROUPS["production"] :, :-2] = _imaged(forward, fields, sand, water, slopes)
+    return result
+
+
+def _imaged(forward: Forward, fields: Fields, sand: Array, water: Array, slopes: Array) -> Array:
+    """Each pixel, and its derivatives by the parameters of the fields."""
+    sections = []
+    for cells in IMAGED:
+        shares = np.array([sand[cells], np.zeros(len(cells)), np.ones(len(cells))])
+        velocity, of_shale, of_sand = rock.velocity(shares, water.take(cells))
+        image = forward.tomography(velocity).ravel()
+        by_score = forward.tomography.changes(image, of_shale, of_sand) * slopes[cells]
+        sections.append(np.column_stack([image, by_score @ fields.by_parameter[cells]]))
+    return np.vstack(sections)
 
 
 def _unseen_level() -> Array:

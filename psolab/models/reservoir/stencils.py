@@ -9,8 +9,6 @@ import numpy as np
 from psolab.arrays import Array
 from psolab.models.compiled import Compiled
 
-_RESIDUAL = 1e-9  # of the load, at which a pressure counts as solved
-
 
 def _gather(
     own: Array, ahead: Array, behind: Array, strides: Array, padded: Array, out: Array
@@ -30,9 +28,15 @@ def _gather(
 
 
 def _conjugate_gradients(
-    diagonal: Array, ahead: Array, behind: Array, strides: Array, load: Array, solution: Array
+    diagonal: Array,
+    ahead: Array,
+    behind: Array,
+    strides: Array,
+    load: Array,
+    solution: Array,
+    tolerance: float,
 ) -> None:
-    """Improve `solution` in place, preconditioned by the diagonal."""
+    """Improve `solution` in place, until it leaves this share of the load."""
     size, inverse = len(load), 1 / diagonal
     padded, product, residual = np.zeros(size + 2 * strides[0]), np.empty(size), np.empty(size)
     direction, goal, norm = padded[strides[0] :], 0.0, 0.0
@@ -43,7 +47,7 @@ def _conjugate_gradients(
         residual[i] = load[i] - product[i]
         direction[i] = residual[i] * inverse[i]
         norm += residual[i] * direction[i]
-        goal += (_RESIDUAL * load[i]) ** 2 * inverse[i]
+        goal += (tolerance * load[i]) ** 2 * inverse[i]
     for _ in range(20 * size):
         if norm <= goal:
             break
@@ -88,5 +92,5 @@ def _upwind_steps(
 
 
 _STENCIL = "f8[::1], f8[:, ::1], f8[:, ::1], i8[::1], f8[::1]"
-conjugate_gradients = Compiled(_conjugate_gradients, f"void({_STENCIL}, f8[::1])", _gather)
+conjugate_gradients = Compiled(_conjugate_gradients, f"void({_STENCIL}, f8[::1], f8)", _gather)
 upwind_steps = Compiled(_upwind_steps, f"void({_STENCIL}, f8, f8, i8, f8[::1], f8[::1])", _gather)

@@ -31,8 +31,16 @@ class Tomography:
 
     def __call__(self, velocity: Array) -> Array:
         """The velocities (m/s) that the survey images in a section with these true ones."""
-        contrast = (self.background / velocity.ravel()) ** 2 - 1
-        return (self.background / np.sqrt(1 + self._blur @ contrast)).reshape(self.shape)
+        blurred = self._blur @ self._contrast(velocity)
+        return (self.background / np.sqrt(1 + blurred)).reshape(self.shape)
+
+    def changes(self, image: Array, before: Array, after: Array) -> Array:
+        """(pixels, cells): how this image changes as one cell's velocity goes from one to other."""
+        by_blurred = -(image.reshape(-1, 1) ** 3) / (2 * self.background**2)
+        return by_blurred * self._blur * (self._contrast(after) - self._contrast(before))
+
+    def _contrast(self, velocity: Array) -> Array:
+        return (self.background / velocity.ravel()) ** 2 - 1
 
     def born_matrix(self) -> Array:
         """The scattered field for unit O in each cell: (frequency x source x receiver, cells)."""

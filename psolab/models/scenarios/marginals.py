@@ -4,6 +4,8 @@ A sum of patterns is Gaussian, where the ground is sand or clay. So the sum serv
 normal score, and the scenarios' own distribution in that cell turns the score into a value.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from psolab.arrays import Array
@@ -56,11 +58,31 @@ class Fields:
         by_level = (self._level * by_score).sum(axis=2, keepdims=True)
         return np.concatenate([by_pattern.reshape(*by_cell.shape[:2], -1), by_level], axis=2)
 
-    def _with_slopes(self, parameters: Array) -> tuple[Array, Array]:
+    def mean_slopes(self, parameters: Array, blur: float) -> Array:
+        """Of each cell's value by its score, averaged over scores within about `blur` of it.
+
+        Behind steep banks most cells have no slope, though a fair step would flip them.
+        """
+        offsets = (np.arange(len(_SCORES) - 1)[:, None] + 0.5 - self._places(parameters)).astype(
+            "f4"
+        )
+        weights = np.exp(-np.minimum((offsets * (_SPACING / blur)) ** 2 / 2, 50))
+        return np.sum(weights * np.diff(self._values, axis=0), axis=0) / (blur * (2 * np.pi) ** 0.5)
+
+    @cached_property
+    def by_parameter(self) -> Array:
+        """(cells, parameters): the derivatives of the scores."""
+        level = np.broadcast_to(self._level, self._weights.shape)
+        return np.column_stack([(self._vectors * self._weights).T, level]).astype("f4", order="C")
+
+    def _places(self, parameters: Array) -> Array:
+        """The cells' scores, in rows of the table."""
         terms = len(self._vectors)
         scores = parameters[..., :terms] @ self._vectors * self._weights
-        places = (scores + self._level * parameters[..., terms, None] + _EDGE) / _SPACING
-        rows, cells = self._values.shape
+        return (scores + self._level * parameters[..., terms, None] + _EDGE) / _SPACING
+
+    def _with_slopes(self, parameters: Array) -> tuple[Array, Array]:
+        places, (rows, cells) = self._places(parameters), self._values.shape
         below = places.clip(0, rows - 2).astype(int)
         entries = below * cells + np.arange(cells)
         low = self._values.take(entries).astype(float)
