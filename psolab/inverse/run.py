@@ -310,6 +310,8 @@ class Run(Shown):
         return following(self.problem, self.settings, self.stages[-1].role)
 
     def _leader(self) -> Search:
+        if (last := self.stages[-1]).overrules and last.best_misfit < np.inf:
+            return last
         return min(self.stages, key=lambda stage: stage.best_misfit)
 
     def _reserve(self, iterations: int) -> None:

@@ -53,7 +53,8 @@ def answer(run: Run, findings: Findings) -> Answer:
         best = f"The swarm's misfit is {problem.misfit_text(run.fun)}"
     elif ensemble.approximate:
         source = f"{source} (approximate)"
-        best = f"The swarm's misfit is {problem.misfit_text(run.fun)}"
+        whose = "best model's" if run.stages[-1].overrules else "swarm's"
+        best = f"The {whose} misfit is {problem.misfit_text(run.fun)}"
         if isinstance(run.sampler, Smoother):
             models, sampled = _members_in_words(run.sampler), problem.whole
             prior = [] if problem.scores_hold_penalty else prior

@@ -34,6 +34,7 @@ class Search:
     role: ClassVar[str] = "search"  # its place in a run
     task: ClassVar[str] = ""  # what it is doing, where iterations say nothing
     count_label: ClassVar[str] = "swarm count"  # what a count of its visits is called
+    overrules: ClassVar[bool] = False  # whether its best model stands, though others fit closer
     kinds: ClassVar[dict[str, type["Search"]]] = {}
 
     size: int

@@ -14,6 +14,7 @@ from psolab.inverse.launch import prepare
 from psolab.models import gravity
 from psolab.models.gravity import synthetic
 from psolab.models.gravity.member import Member
+from psolab.models.gravity.outline import lattice_points
 from psolab.models.gravity.prisms import g_z
 from psolab.present.answer import answer
 from psolab.records import declared
@@ -111,6 +112,24 @@ def test_a_flat_floor_and_a_smooth_error_do_not_make_a_keel():
     assert sample.median("smooth_error") > 0.005 * -GRABEN.min() > sample.median("scatter")
     assert problem.predict(sample.models).shape == (100, 41)
     np.testing.assert_allclose(problem.misfits(sample.models), sample.misfits)
+
+
+def test_the_best_model_has_no_keel_either():
+    problem = gravity.problem(X, GRABEN - 0.01 * GRABEN.min() * np.cos(X / 900), -500)
+    run = psolab.invert(problem, particles=20, iterations=5, size=60, seed=0)
+    closest = min(run.stages[:-1], key=lambda stage: stage.best_misfit)
+    keel = problem.depths(problem.space.to_models(closest.best_position)).max()
+    assert problem.depths(run.x).max() < 660 < keel
+    assert run.fun == pytest.approx(problem.misfits(run.x[None])[0])
+    assert "The best model's misfit" in answer(run, run.findings()).basis
+
+
+def test_a_shallow_wall_between_cells_does_not_make_the_floor_ring():
+    nodes = lattice_points([np.arange(12) + 0.5] * 2)
+    stations = 1000 * (nodes + np.random.default_rng(0).uniform(-0.45, 0.45, nodes.shape))
+    anomaly = -500 * g_z(np.pad(stations, ((0, 0), (0, 1))), np.r_[2900, 9200, 3100, 8700, 0], 250)
+    sample = psolab.sample(gravity.problem(stations, anomaly, -500), size=40, seed=0)
+    assert sample.median("max_depth") == pytest.approx(250, rel=0.15)
 
 
 def test_under_l1_a_stray_station_counts_little(bowl):

@@ -12,7 +12,7 @@ from psolab.models.gravity.surfaces import Surfaces
 
 _SHARES = (1, 0.5, 0.2, 0.05)  # of a Gauss-Newton step, tried in turn
 _LEAST_GAIN = 0.01  # of the cost, which a step must make for another to follow
-_STEPS = np.array([0.2, 0.25, 0.2, 0.15, 0.5, 0.5, 0.5])  # of a Metropolis move of the scales
+_STEPS = np.array([0.2, 0.25, 0.2, 0.15, 0.5, 0.5, 0.5, 0.4])  # of a Metropolis move of the scales
 
 
 class Fit(NamedTuple):
@@ -127,7 +127,8 @@ def likely_scales(
         white = solve_triangular(root, unexplained, lower=True, check_finite=False)
         return float(log_prior - white @ white / 2 - np.log(np.diag(root)).sum())
 
-    chain, here, sizes = [], log_posterior(scales), _STEPS * (belief.least < belief.greatest)
+    chain, here = [], log_posterior(scales)
+    sizes = _STEPS[: len(scales)] * (belief.least < belief.greatest)
     for _ in range(steps):
         trial = scales + sizes * rng.standard_normal(len(sizes)) * (rng.random(len(sizes)) < 0.5)
         if (there := log_posterior(trial)) - here > -rng.standard_exponential():

@@ -10,6 +10,7 @@ from psolab.inverse.problem import Problem
 from psolab.inverse.sampling.smc import Sampler
 from psolab.inverse.settings import Settings
 from psolab.inverse.stage import Handover, Stage
+from psolab.models.gravity.centre import central_position
 from psolab.models.gravity.member import Fit, Member, likely_scales
 from psolab.models.gravity.problems import SampledBasin, SmoothProblem
 from psolab.models.gravity.surfaces import LENGTH, SCATTER, SMOOTH_ERRORS
@@ -27,12 +28,14 @@ class BasinSampler(Stage):
     """It takes the place of `Sampler` for the posterior of a basin.
 
     First it finds the likeliest rounded and flat floors, and about each the likely scales of the
-    floor and the errors. Then it fits members of both kinds, and more of the likelier.
+    floor and the errors. Then it fits members of both kinds, and more of the likelier. Last it
+    fits a best model amid them.
     """
 
     kind = "basin sampler"
     role, task = Sampler.role, "Sampling floors and contrasts"
     ranges: ClassVar[dict[str, str]] = {}
+    overrules = True
 
     likeliest: list[Array]  # this and the next two are of the rounded floor, and of the flat one
     scales: list[Array]
@@ -40,6 +43,7 @@ class BasinSampler(Stage):
     members: Array  # each with its misfit
     costs: Array
     phase: float
+    polishes: bool = False
 
     @classmethod
     def is_wanted(cls, problem: Problem, settings: Settings) -> bool:
@@ -59,6 +63,7 @@ class BasinSampler(Stage):
         stage.scales = [prior.scales(flat).centres[None] for flat in (False, True)]
         stage.members, stage.costs = np.empty((0, len(stage._sampled.names) + 1)), np.empty(0)
         stage.phase, stage.support = float(stage.rng.random()), [0.0, 0.0]
+        stage.polishes = before.settings.polish
         return stage
 
     def status(self, iterations: int = 0) -> tuple[float, str]:
@@ -105,6 +110,8 @@ class BasinSampler(Stage):
             )
             if self._fitting.sum() >= self.size:
                 self.stop_reason = "the sample is complete"
+                if self.polishes:
+                    self._centre()
         return Generation(self.members[:, :-1], self.members[:, -1])
 
     def _settle(self, flat: bool, steps: int) -> None:
@@ -144,6 +151,13 @@ class BasinSampler(Stage):
         errors = prior.peak * sizes[SCATTER], prior.peak * np.linalg.norm(sizes[SMOOTH_ERRORS])
         told = flat, prior.width * sizes[LENGTH], *errors
         return np.hstack([prior.model(fit.weights, flat, factor), told]), fit.cost
+
+    def _centre(self) -> None:
+        assert isinstance(self.objective, SmoothProblem)
+        noise = self._sampled.prior.noise(np.median(np.vstack(self.scales), axis=0))
+        position, tried = central_position(self.objective, self.ensemble().models, noise)
+        self.evaluations += tried
+        self._evaluate(position)
 
     def _counted(self, fit: Fit) -> Fit:
         self.evaluations += fit.evaluations

@@ -18,13 +18,17 @@ from psolab.models.gravity.forward import Jacobians
 
 MOST_MODES = 256
 ERROR_LENGTHS = np.array([0.04, 0.1, 0.25])  # of the smooth errors, as shares of the survey
-LENGTH, SCATTER, SMOOTH_ERRORS = 1, 3, slice(4, None)  # places among the `Scales`
+LENGTH, SCATTER, SMOOTH_ERRORS, STEPS = 1, 3, slice(4, 7), 7  # places among the `Scales`
 
 # Depths are in units of the deepest first guess, and anomalies in units of the peak.
 _MEAN_SPREAD, _TREND_SPREAD = 0.5, 0.1
 _LEVEL_SPREAD = 0.2  # of the level's logarithm
 _RIM_ROUNDING, _FOOT_ROUNDING = 0.03, 0.3
 _SMOOTHNESS, _SMOOTH_ERROR = (1.7, 1.0, 1.0, 3.0), (0.006, 0.8, 0.003, 1.0)  # as in `Scales`
+# A map's stations are too sparse to rule out corners, and the dome has seen them already. Left to
+# them, the relief would be faint and smooth, and the ranges narrow. These bound it.
+_MAP_SMOOTHNESS, _MAP_RELIEF, _MAP_LENGTH = (1.2, 1.0, 1.0, 1.5), 0.18, 0.45
+_STEPS = (0.3, 0.7, 0.01, 3.0)  # as a share of `_step_errors`
 _GUESS_BLUR = 0.05  # of the basin's width
 _JACOBIAN_STEPS = 16
 
@@ -46,7 +50,7 @@ class Scales(NamedTuple):
     """A normal prior, cut to bounds, on the logarithms of what sets the floor's and errors' sizes.
 
     They are the surface's spread, its correlation length in widths of the basin, Matérn's ν, the
-    scatter, and the smooth error at each of `ERROR_LENGTHS`.
+    scatter, the smooth error at each of `ERROR_LENGTHS`, and on a map that of flat-bottomed cells.
     """
 
     centres: Array
@@ -72,6 +76,7 @@ class Surfaces:
         basin, grid = floor.basin, floor.basin.grid
         self.data, self.peak = basin.residual, float(np.quantile(np.abs(basin.residual), 0.98))
         self.width = float((len(grid) * grid.size.prod()) ** (1 / len(grid.size)))
+        self._is_map = not basin.survey.is_profile
         self._deepest = float(basin.first_guess.max())
         # The guess follows the noise in places, and a smooth relief could not undo that.
         self._guess = grid.averaging(_GUESS_BLUR * self.width) @ basin.first_guess / self._deepest
@@ -89,11 +94,13 @@ class Surfaces:
 
     def scales(self, flat: bool) -> Scales:
         scatter = (0.001, 1.5, 1e-4, 1.0) if self.stated.any() else (0.01, 1.5, 0.002, 1.0)
-        length = (0.3, 0.8, 0.01, 10.0)
+        length = (0.3, 0.8, 0.01, _MAP_LENGTH if self._is_map else 10.0)
         if self._length:
             length = (known := self._length / self.width), 1.0, known, known
-        rows = [(_KINDS[flat].relief, 0.5, 0.01, 10.0), length, _SMOOTHNESS, scatter]
-        centres, spreads, least, greatest = np.array(rows + [_SMOOTH_ERROR] * 3).T
+        smoothness, least = (_MAP_SMOOTHNESS, _MAP_RELIEF) if self._is_map else (_SMOOTHNESS, 0.01)
+        rows = [(_KINDS[flat].relief, 0.5, least, 10.0), length, smoothness, scatter]
+        rows += [_SMOOTH_ERROR] * 3 + [_STEPS] * self._is_map
+        centres, spreads, least, greatest = np.array(rows).T
         return Scales(np.log(centres), spreads, np.log(least), np.log(greatest))
 
     def spreads(self, scales: Array) -> Array:
@@ -110,7 +117,10 @@ class Surfaces:
         """The covariance of the errors, in mGal²."""
         variances = (self.peak * np.exp(scales)) ** 2
         covariance = np.tensordot(variances[SMOOTH_ERRORS], self._correlations, 1)
-        covariance[np.diag_indices_from(covariance)] += self.stated**2 + variances[SCATTER]
+        own = self.stated**2
+        if self._is_map:  # a profile's cells are four times as fine
+            own = own + (np.exp(scales[STEPS]) * self._step_errors) ** 2
+        covariance[np.diag_indices_from(covariance)] += own + variances[SCATTER]
         return covariance
 
     def model(self, weights: Array, flat: bool, factor: float) -> Array:
@@ -148,6 +158,27 @@ class Surfaces:
     @cached_property
     def _jacobians(self) -> Jacobians:
         return self.floor.basin.forward.jacobians(_JACOBIAN_STEPS)
+
+    @cached_property
+    def _step_errors(self) -> Array:
+        """What each station may read of the slopes within the cells, whose bottoms are flat.
+
+        Over a shallow wall that is much more than the noise, and a floor would ring to fit it.
+        """
+        from scipy import ndimage
+        from scipy.spatial.distance import cdist
+
+        basin, grid = self.floor.basin, self.floor.basin.grid
+        depths = np.nan_to_num(grid.unfold(basin.first_guess))
+        least, greatest = (
+            f(depths, 3, mode="constant")[grid.inside]
+            for f in (ndimage.minimum_filter, ndimage.maximum_filter)
+        )
+        middle, size = (least + greatest) / 2, grid.size.mean()
+        pulls = self._jacobians(middle) * (greatest - least)[:, None] / 2
+        # A slope moves mass across its cell and adds none, so its field fades faster than a cell's.
+        squares = cdist(grid.centres, basin.survey.positions, "sqeuclidean") + middle[:, None] ** 2
+        return np.sqrt(np.sum(pulls**2 / (1 + squares / size**2), axis=0))
 
     @cached_property
     def _correlations(self) -> Array:
