@@ -33,7 +33,8 @@ def sensitivities(
     """The data's `errors` say which of them matter most."""
     movable, periods, wells = flood.movable(porosity), len(flood.days), len(flood.producers)
     oil, liquid, pressure = np.split(np.arange(len(errors)), [periods * wells, 2 * periods * wells])
-    data_at = [[], *np.hstack([rows.reshape(periods, -1) for rows in (oil, liquid, pressure)])]
+    by_period = np.hstack([rows.reshape(periods, -1) for rows in (oil, liquid, pressure)])
+    data_at = [by_period[0, :0], *by_period]  # nothing is read at the start
     by_swept, mixtures = np.zeros((movable.size, 0), "f4"), np.zeros((0, len(errors)), "f4")
     found = []
     for period in reversed(range(periods + 1)):

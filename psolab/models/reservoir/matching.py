@@ -64,7 +64,7 @@ class Reservoir(Reduced):
         self._fields = Fields(scenarios.basis, scenarios.values, _unseen_level())
         super().__init__(full, scenarios.basis, setup.components)
         vars(self)["function"] = partial(_data, forward, self._expansion, scenarios.basis.terms)
-        self.jacobians = partial(_jacobians, forward, self._fields, full.errors)
+        self.jacobians = partial(_jacobians, forward, self._fields, np.asarray(full.errors))
         self.cheap_jacobians = partial(_image_jacobians, forward, self._fields)
 
 
@@ -229,7 +229,7 @@ def _jacobians(forward: Forward, fields: Fields, errors: Array, models: Array) -
         by_logs = sensitivities(flood, pores * porosity, history, errors[:flowing])
         rows[:flowing, -2:] = np.sum(by_logs, axis=2).T * _MULTIPLIER_SPREADS
         slopes = fields.mean_slopes(model, _STRIDE)
-        logs_by_score = np.float32([per_sand[0] * slopes / porosity, per_sand[1] * slopes])
+        logs_by_score = np.array([per_sand[0] * slopes / porosity, per_sand[1] * slopes], "f4")
         by_score = by_logs[0] * logs_by_score[0] + by_logs[1] * logs_by_score[1]
         rows[:flowing, 1:-2] = by_score @ fields.by_parameter
         rows[flowing:, :-2] = _imaged(forward, fields, sand, production.water, slopes)
