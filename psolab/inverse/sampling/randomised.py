@@ -37,7 +37,7 @@ class RandomisedSmoother(MemberByMember):
     def __init__(self, problem: Problem, size: int, tolerance: float, seed: Seed = None) -> None:
         super().__init__(problem, size, tolerance, seed)
         self.draws, self.costs = self.scores, np.full(size, np.inf)
-        self.reach = np.full(size, self._longest)
+        self.reach, self.predicted = np.full(size, self._longest), np.full(self.noise.shape, np.nan)
 
     def status(self, iterations: int = 0) -> tuple[float, str]:
         usual = (self.rounds + 1 - len(self.waiting) / self.size) / _MOST_ROUNDS
@@ -101,6 +101,7 @@ class RandomisedSmoother(MemberByMember):
         tried = {
             "scores": scores,
             "models": whole.from_scores(scores),
+            "predicted": data,
             "costs": sum_of_squares(offsets),
             "misfits": whole.misfits_of((data - whole.data) / whole.likelihood.scale),
             "data_misfits": updates.rms(white),
