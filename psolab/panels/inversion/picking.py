@@ -17,7 +17,7 @@ class Picking:
         self._span: Span | None = None
         self._quantity = ""
         tip = "Models in this range of the histogram light up in every figure; or drag across it"
-        self.box = c.text("Light up", tip, placeholder="drag the histogram")
+        self.box = c.text("Light up", tip, placeholder="low, high")
         panel.watch([self.box], self._typed)
 
     def pick(self, span: Span | None) -> None:

@@ -34,9 +34,6 @@ class Results:
         self._counts_column = w.VBox(_dom_classes=["psolab-fill", "psolab-counts"])
         columns = [self._data_column, self.model_plot, self._counts_column]
         self._spread = w.Box(columns, _dom_classes=["psolab-fill", "psolab-results"])
-        # What stands beside the data; a problem with several maps puts others here.
-        self.data_charts: Callable[[Findings], Iterable[Chart]] = self._own_data_charts
-        self.detail_chart: Callable[[Findings], Chart] = self._usual_detail
         self.data_gallery, self.model_gallery, self._appraisal = Gallery(), Gallery(), Gallery()
         self._percentiles = w.HTML().add_class("psolab-scroll")
         self._remarks = c.Words("caution")
@@ -69,23 +66,20 @@ class Results:
             problem.residual_chart(findings),
         )
         self.model_plot.show(model)
-        data = list(zip(self._data_plots, self.data_charts(findings), strict=False))
+        data = list(zip(self._data_plots, problem.data_charts(findings), strict=False))
         _show_in(self._data_column, [*data, (self.residual_plot, residuals)])
         histogram = detail = None
         if findings.ensemble is not None:
             histogram = views.histogram_chart(problem, findings, panel.quantity.value)
         if findings.best is not None:
-            detail = self.detail_chart(findings)
+            detail = self._detail(findings)
         counts = [(self.histogram_plot, histogram), (self.convergence_plot, detail)]
         _show_in(self._counts_column, counts)
         c.set_class(self._spread, "wide", _is_wide(model))
         c.set_class(self._spread, "counted", detail is not None)
         c.set_class(self.residual_plot, "strip", not (residuals and residuals.equal))
 
-    def _own_data_charts(self, findings: Findings) -> Iterable[Chart]:
-        return self._panel.problem.data_charts(findings)
-
-    def _usual_detail(self, findings: Findings) -> Chart:
+    def _detail(self, findings: Findings) -> Chart:
         """Once the number of layers is being sampled, it matters more than the convergence."""
         layering = self._panel.problem.layering_charts(findings)
         return layering[1] if layering[1:] else self._convergence()

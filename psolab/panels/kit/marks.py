@@ -88,7 +88,9 @@ def traits(layer: Layer, x_scale: Scale, y_scale: Scale) -> dict[str, Any]:
         look = {"align": layer.align, "default_size": 13, "font_weight": "normal"}
         return {**common, **look, "x": x, "y": y, "text": np.array(layer.texts, str)}
     if isinstance(layer, Points) and not _are_plain(layer):
+        rim = "var(--jp-layout-color0)"
         if layer.values is not None:
+            rim = "var(--jp-ui-font-color2)"  # one end of any scale is close to the background
             shades = layer.shading().pixels()[0]
             common["colors"] = [f"#{rgb[:3].tobytes().hex()}" for rgb in shades]
         return {
@@ -98,7 +100,7 @@ def traits(layer: Layer, x_scale: Scale, y_scale: Scale) -> dict[str, Any]:
             "marker": layer.marker,
             "default_size": int(0.8 * layer.size**2),
             "fill": not layer.hollow,
-            "stroke": None if layer.hollow else "var(--jp-layout-color0)",
+            "stroke": None if layer.hollow else rim,
             "stroke_width": 1.5 if layer.hollow else 0.6,
         }
     if isinstance(layer, Points):
