@@ -51,8 +51,10 @@ def trajectory(
             at[2 * most :],
         )
         predicted, adjoint = problem.earth.roughly(*here.columns())
-        residuals = (predicted - data + shifted.T @ offsets) * weights
-        pulls = likelihood.derivatives(residuals) * weights * single(inverse_temperature)
+        residuals = predicted - data
+        if len(offsets):
+            residuals += shifted.T @ offsets
+        pulls = likelihood.derivatives(residuals * weights) * weights * single(inverse_temperature)
         of_data = adjoint(pulls)
         by_value, by_thickness = problem.layering.gradients(here.values, here.thicknesses, finite)
         by_value[:-1] += of_data[0][:-1]
@@ -60,7 +62,9 @@ def trajectory(
         by_thickness[:-1] += of_data[1]
         if len(problem.drilled):
             by_thickness += inverse_temperature * problem.misses(here)[1]
-        by_shift = shifted @ pulls + problem.nuisance.gradients(offsets)
+        by_shift = (
+            shifted @ pulls + problem.nuisance.gradients(offsets) if len(offsets) else offsets
+        )
         return np.concatenate([by_value, by_thickness, by_shift], dtype=single) * paces
 
     at = start.astype(single)

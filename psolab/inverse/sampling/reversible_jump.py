@@ -116,8 +116,8 @@ class ReversibleJump(Stage):
             scores = self._scores(self.chains)
             if self.inverse_temperature < 1:
                 scores = self._cool(scores)
-            self._move(scores)
-        rows, there = self._rows(), self._steps_there - _BURN_IN
+            scores = self._move(scores)
+        rows, there = self._rows(scores.predicted), self._steps_there - _BURN_IN
         if self.inverse_temperature == 1 and there > 0 and there % _THINNING == 0:
             self.kept = [*self.kept, rows]
             if len(self.kept) == self._rounds:
@@ -140,7 +140,7 @@ class ReversibleJump(Stage):
         self.chains = Chains(layers, *(array.take(parents, axis=-1) for array in rest))
         return Scores(*(array.take(parents, axis=-1) for array in scores))
 
-    def _move(self, scores: Scores) -> None:
+    def _move(self, scores: Scores) -> Scores:
         free, rng = self._free, self.rng
 
         def attempt(log_odds: Array | float, **changes: Layers | Array) -> float:
@@ -172,6 +172,7 @@ class ReversibleJump(Stage):
         self.evaluations += leaps * len(log_odds)
         if self._steps_there <= _BURN_IN:  # after that the chains must not adapt
             self.step *= float(np.exp(acceptance - _AIMED_ACCEPTANCE))
+        return scores
 
     def _scores(self, chains: Chains, predicted: Array | None = None) -> Scores:
         free, (layers, shifts, levels) = self._free, chains
@@ -182,11 +183,15 @@ class ReversibleJump(Stage):
         prior = free.layering.energies(layers) + free.nuisance.energies(shifts, levels)
         return Scores(predicted, prior, data + free.misses(layers)[0])
 
-    def _rows(self) -> Array:
+    def _rows(self, predicted: Array | None = None) -> Array:
         """The models, each with its misfit."""
         layers, shifts, levels = self.chains
         models = np.column_stack([layers.rows(), layers.counts, np.exp(levels), shifts.T])
-        return np.column_stack([models, self._free.misfits(models)])
+        free = self._free
+        if predicted is None:
+            return np.column_stack([models, free.misfits(models)])
+        misses = predicted.T + shifts.T @ free.nuisance.shifted - free.data
+        return np.column_stack([models, free.misfits_of(misses / free.likelihood.scale)])
 
     def _finish(self) -> None:
         """Compare the two halves of the chains, and of their time."""

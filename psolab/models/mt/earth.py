@@ -12,6 +12,8 @@ from psolab.models.mt.occam import conductor_top
 
 _SKIN_DEPTHS = 1.5  # to which the longest period sees
 _BODY, _ROWS_IN_A_BODY = 0.53, 6  # the first in log depth
+# The data's derivatives by the real and the imaginary part of the log of the conjugate impedance.
+_BY_LOGARITHM = np.array([2 * DECADES, -180 / np.pi], np.float32)[:, None, None]
 
 
 class Earth:
@@ -31,19 +33,22 @@ class Earth:
     def roughly(self, values: Array, thicknesses: Array) -> tuple[Array, Adjoint]:
         roots = np.sqrt(values)
         impedances, back = recursion.COMPLEX(self._wavenumbers, roots, thicknesses / roots[:-1])
-        squares = impedances.real**2 + impedances.imag**2
-        phases = 45 + np.degrees(np.arctan(impedances.imag / impedances.real))
+        real, imaginary = impedances.real.copy(), impedances.imag.copy()
+        squares = real * real + imaginary * imaginary
+        phases = 45 + np.arctan(imaginary / real) * (180 / np.pi)
 
         def adjoint(of_data: Array) -> tuple[Array, Array]:
             spread = np.zeros((len(self._present), of_data.shape[1]), np.float32)
             spread[self._present] = of_data
-            of_rhoa, of_phase = spread.reshape(2, len(squares), -1)
-            of_log = of_rhoa * float(2 * DECADES) - of_phase * (180j / np.pi)
-            by_root, by_thickness = back(of_log * impedances.conj() * (1 / squares))
+            of_size, of_angle = spread.reshape(2, len(squares), -1) * _BY_LOGARITHM / squares
+            of_impedances = np.empty_like(impedances, order="C")
+            of_impedances.real = of_size * real + of_angle * imaginary
+            of_impedances.imag = of_angle * real - of_size * imaginary
+            by_root, by_thickness = back(of_impedances)
             by_root[:-1] -= by_thickness
             return by_root / 2, by_thickness
 
-        return np.vstack([np.log10(squares), phases])[self._present], adjoint
+        return np.concatenate([np.log10(squares), phases])[self._present], adjoint
 
     def start_compiling(self) -> None:
         recursion.COMPLEX.start_compiling()

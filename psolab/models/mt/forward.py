@@ -124,5 +124,6 @@ class Forward:
         denominator += lower
         ratio *= lower
         ratio += upper
-        ratio /= denominator
+        ratio *= denominator.conj()  # NumPy's own complex division is several times slower
+        ratio *= 1 / (denominator.real**2 + denominator.imag**2)
         return ratio
