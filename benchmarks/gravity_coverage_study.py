@@ -53,7 +53,7 @@ def profiles():
 
 
 def maps():
-    study("maps", 2, 100)
+    study("maps", 2, 200)
 
 
 def known_contrast():

@@ -27,7 +27,7 @@ _RIM_ROUNDING, _FOOT_ROUNDING = 0.03, 0.3
 _SMOOTHNESS, _SMOOTH_ERROR = (1.7, 1.0, 1.0, 3.0), (0.006, 0.8, 0.003, 1.0)  # as in `Scales`
 # A map's stations are too sparse to rule out corners, and the dome has seen them already. Left to
 # them, the relief would be faint and smooth, and the ranges narrow. These bound it.
-_MAP_SMOOTHNESS, _MAP_RELIEF, _MAP_LENGTH = (1.2, 1.0, 1.0, 1.5), 0.18, 0.45
+_MAP_SMOOTHNESS, _MAP_RELIEF, _MAP_LENGTH = (1.2, 1.0, 1.0, 1.5), 0.26, 0.3
 _STEPS = (0.3, 0.7, 0.01, 3.0)  # as a share of `_step_errors`
 _GUESS_BLUR = 0.05  # of the basin's width
 _JACOBIAN_STEPS = 16
@@ -98,7 +98,7 @@ class Surfaces:
         if self._length:
             length = (known := self._length / self.width), 1.0, known, known
         smoothness, least = (_MAP_SMOOTHNESS, _MAP_RELIEF) if self._is_map else (_SMOOTHNESS, 0.01)
-        rows = [(_KINDS[flat].relief, 0.5, least, 10.0), length, smoothness, scatter]
+        rows = [(max(_KINDS[flat].relief, least), 0.5, least, 10.0), length, smoothness, scatter]
         rows += [_SMOOTH_ERROR] * 3 + [_STEPS] * self._is_map
         centres, spreads, least, greatest = np.array(rows).T
         return Scales(np.log(centres), spreads, np.log(least), np.log(greatest))
