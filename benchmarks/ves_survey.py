@@ -17,6 +17,7 @@ from playwright.sync_api import expect
 from psolab.models import ves
 
 TARGET_SECONDS = 40
+ANSWERED = "document.querySelector('.psolab-summary').textContent.includes('of 20 soundings')"
 AB2 = np.array([1.5, 2, 3, 4.5, 7, 10, 10, 15, 20, 30, 45, 45, 60, 80, 100, 140, 200, 250])
 MN2 = np.repeat([0.5, 2.5, 10], [6, 5, 7])
 
@@ -72,10 +73,10 @@ def in_the_tab(sheet):
         panel = server.open(new_page(browser), "VES")
         upload(panel, "Upload data", sheet)
         expect(panel.get_by_role("button", name="Run all")).to_be_visible()
-        time.sleep(6)  # the next visitor's kernel starts meanwhile
+        server.wait_for_spare(pages=1)  # the next visitor's kernel starts meanwhile
         start = time.monotonic()
         press(panel, "Run all")
-        expect(panel.locator(".psolab-summary")).to_contain_text("of 20 soundings", timeout=300_000)
+        panel.page.wait_for_function(ANSWERED, polling=250, timeout=300_000)
         say("Run all", start)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from psolab.inverse.run import Run
 
 # A run comes home after each turn, so that it can be shown, saved or stopped.
-_TURN_SECONDS, _LONGEST_TURN = 1.0, 10.0
+_TURN_SECONDS, _LONGEST_TURN = 2.0, 10.0
 _POLL_SECONDS = 0.05
 _STAGES = {"search": (0.0, 0.1), "polish": (0.1, 0.0), "sample": (0.1, 0.9), "done": (1.0, 0.0)}
 LOST = "Its worker process was lost, perhaps for want of memory."

@@ -16,7 +16,9 @@ from psolab.panels.kit.pacer import Pacer
 
 _FRAME_SECONDS, _LONGEST_FRAME_SECONDS = 1 / 16, 2.0
 _BREATH_SECONDS = 0.008  # without a real pause between frames, clicks and drags starve
-_WORK_PER_DRAWING = 8  # at full speed, so many times as long is worked as was drawn
+# At full speed a frame comes after so many times as long as the last took to draw, and no sooner
+# than this: the browser paints with the search's own cores.
+_WORK_PER_DRAWING, _HURRIED_FRAME_SECONDS = 14, 0.3
 UNPACED = 10**6  # steps a frame: full speed, at which the steps never wait for the browser
 _END = object()
 
@@ -182,7 +184,7 @@ class Player(w.VBox):
             return await asyncio.to_thread(
                 self._advance, steps, most, lambda: time.monotonic() > end
             )
-        rest = max(_FRAME_SECONDS - drawing, _WORK_PER_DRAWING * drawing)
+        rest = max(_HURRIED_FRAME_SECONDS, _WORK_PER_DRAWING * drawing)
         due = asyncio.create_task(self._wait_for_browser(min(rest, _LONGEST_FRAME_SECONDS)))
         try:
             return await asyncio.to_thread(self._advance, steps, most, due.done)

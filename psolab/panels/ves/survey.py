@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import asdict
 from functools import cached_property, partial
+from time import monotonic
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ from psolab.present.ves.section import Section
 from psolab.remarks import caution, cautions_among
 
 SECTION, _STATE = "Section", "survey"
+_DRAWING_SECONDS = 6.0  # between sections during a run, which has every core
 _UNCHOSEN: dict[str, Any] = {"crs": "", "line": "", "quantity": None, "depth": None}
 
 
@@ -107,7 +109,10 @@ class Survey:
                 self._failed[name] = str(error)
         together, loop, failed = SideBySide(runs, self._pool()), running_loop(), self._failed
 
+        next_drawing = 0.0
+
         def take(names: list[str]) -> None:
+            nonlocal next_drawing
             if results is not self._results:  # another file has come
                 return
             for name in names:
@@ -116,8 +121,9 @@ class Survey:
                 else:
                     results[name] = Result(together.runs[name], *now[name])
             self._made = None
-            if loop and self._panel.pages.current == SECTION:
+            if loop and self._panel.pages.current == SECTION and monotonic() > next_drawing:
                 self._panel.pages.draw()
+                next_drawing = monotonic() + _DRAWING_SECONDS
 
         def job() -> Iterator[tuple[float, str]]:
             earlier = len(now) - len(runs)
