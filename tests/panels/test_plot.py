@@ -1,4 +1,5 @@
 import asyncio
+from concurrent.futures import ThreadPoolExecutor
 
 import ipywidgets as w
 import numpy as np
@@ -40,7 +41,8 @@ def in_a_handler(action):
         action()
         await asyncio.sleep(0)
 
-    asyncio.run(handler())
+    with ThreadPoolExecutor(1) as thread:  # Playwright may have a loop running on this one
+        thread.submit(asyncio.run, handler()).result()
 
 
 def test_a_plot_costs_few_widgets_and_none_more_until_it_shows_a_chart(monkeypatch):
